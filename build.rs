@@ -1,0 +1,3 @@
+//! Compiles the GLSL in `shaders/` to SPIR-V.
+
+fn main() {}

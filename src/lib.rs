@@ -1,0 +1,9 @@
+//! A Vulkan deferred renderer that explains and proves every barrier it records.
+
+pub mod scene;
+mod stage;
+
+pub use anyhow::{Error, Result};
+pub use glam;
+pub use scene::Scene;
+pub use stage::Stage;

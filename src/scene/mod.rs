@@ -1,0 +1,46 @@
+//! What a scene file says, as plain data.
+//!
+//! Every type mirrors a table of the file and starts from the file's defaults.
+//! Coordinates are right-handed with +Y up, angles are degrees, colours are linear.
+//! Nothing is checked until a [`Loader`](crate::Loader) turns the scene into a
+//! [`Stage`](crate::Stage).
+
+mod camera;
+mod light;
+mod object;
+mod post;
+mod settings;
+
+use serde::{Deserialize, Serialize};
+
+pub use camera::Camera;
+pub use light::{Light, LightKind, Swarm};
+pub use object::{Grid, MaterialOverride, MeshData, MeshSource, Object};
+pub use post::{
+    Antialias, Bloom, BloomExtract, BloomMethod, Effect, Exposure, Gamma, Post, ToneMap,
+};
+pub use settings::{Environment, Lighting, RenderSettings, SkySource};
+
+/// A whole scene file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scene {
+    /// `None` takes a model's own camera, or else frames the objects.
+    pub camera: Option<Camera>,
+    /// What surrounds the objects.
+    pub environment: Environment,
+    /// The models.
+    #[serde(rename = "object")]
+    pub objects: Vec<Object>,
+    /// The lights that stand still.
+    #[serde(rename = "light")]
+    pub lights: Vec<Light>,
+    /// The lights that move.
+    #[serde(rename = "swarm")]
+    pub swarms: Vec<Swarm>,
+    /// How the scene is lit.
+    pub render: RenderSettings,
+    /// How radiance becomes the final picture.
+    pub post: Post,
+}

@@ -1,0 +1,152 @@
+//! Every light of a scene, with its range worked out and the swarms unrolled.
+
+use std::f32::consts::TAU;
+
+use anyhow::{Context, Result, bail};
+use glam::{Vec2, Vec3};
+use rand_core::{RngCore, SeedableRng};
+use rand_pcg::Pcg32;
+
+use crate::scene::{Light, LightKind, Swarm};
+
+/// A light that reaches something.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lamp {
+    pub kind: LightKind,
+    pub position: Vec3,
+    /// Unit length.
+    pub direction: Vec3,
+    /// Colour times intensity.
+    pub radiance: Vec3,
+    pub attenuation: Vec3,
+    /// Positive; infinite for a directional light.
+    pub range: f32,
+    /// Inner and outer half angle, in radians.
+    pub cone: [f32; 2],
+    pub shadow: bool,
+    pub marker: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lights {
+    /// A swarm's lamp stands at its pivot here.
+    lamps: Vec<(Lamp, Option<[Arm; 2]>)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Arm {
+    length: f32,
+    phase: f32,
+    speed: f32,
+}
+
+impl Arm {
+    fn tip(&self, time: f64) -> Vec2 {
+        // Whole turns are taken off in double precision, so that late frames move smoothly.
+        let turns = f64::from(self.speed) * time / std::f64::consts::TAU;
+        self.length * Vec2::from_angle(self.phase + TAU * (turns - (turns as i64) as f64) as f32)
+    }
+}
+
+impl Lights {
+    /// Fails, naming the light, if one has no range and never falls to `cutoff`.
+    pub fn new(lights: &[Light], swarms: &[Swarm], cutoff: f32) -> Result<Self> {
+        let mut lamps = Vec::new();
+        for (index, light) in lights.iter().enumerate() {
+            let lamp = Lamp::new(light, cutoff).with_context(|| format!("light.{index}"))?;
+            lamps.extend(lamp.map(|lamp| (lamp, None)));
+        }
+        for (index, swarm) in swarms.iter().enumerate() {
+            let mut random = Pcg32::seed_from_u64(swarm.seed);
+            for _ in 0..swarm.count {
+                let (light, arms) = swarm_light(swarm, &mut random);
+                let lamp = Lamp::new(&light, cutoff).with_context(|| format!("swarm.{index}"))?;
+                lamps.extend(lamp.map(|lamp| (lamp, Some(arms))));
+            }
+        }
+        Ok(Self { lamps })
+    }
+
+    /// The lamps, for questions that do not depend on where they are.
+    pub fn iter(&self) -> impl Iterator<Item = &Lamp> {
+        self.lamps.iter().map(|(lamp, _)| lamp)
+    }
+
+    /// The lamps where they are at `time` seconds.
+    pub fn at(&self, time: f64) -> impl Iterator<Item = Lamp> {
+        self.lamps.iter().map(move |&(mut lamp, arms)| {
+            if let Some([first, second]) = arms {
+                let offset = first.tip(time) + second.tip(time);
+                lamp.position += Vec3::new(offset.x, 0.0, offset.y);
+            }
+            lamp
+        })
+    }
+}
+
+impl Lamp {
+    /// `None` for a light that lights nothing.
+    fn new(light: &Light, cutoff: f32) -> Result<Option<Self>> {
+        let radiance = light.color * light.intensity;
+        let range = match (light.kind, light.range) {
+            (LightKind::Directional, _) => f32::INFINITY,
+            (_, Some(range)) => range,
+            (_, None) => range_at_cutoff(radiance.max_element(), light.attenuation, cutoff)?,
+        };
+        Ok((range > 0.0 && radiance.max_element() > 0.0).then(|| Self {
+            kind: light.kind,
+            position: light.position,
+            direction: light.direction.normalize_or(Vec3::NEG_Y),
+            radiance,
+            attenuation: light.attenuation,
+            range,
+            cone: light.cone.map(f32::to_radians),
+            shadow: light.shadow,
+            marker: light.marker && light.kind != LightKind::Directional,
+        }))
+    }
+}
+
+fn range_at_cutoff(brightness: f32, attenuation: Vec3, cutoff: f32) -> Result<f32> {
+    let [constant, linear, quadratic] = attenuation.as_dvec3().to_array();
+    let excess = f64::from(brightness) / f64::from(cutoff) - constant;
+    if brightness <= 0.0 || excess <= 0.0 {
+        return Ok(0.0);
+    }
+    // The root of the quadratic, in the form that also holds when its first term is 0.
+    let range =
+        (2.0 * excess / (linear + (linear * linear + 4.0 * quadratic * excess).sqrt())) as f32;
+    if !range.is_finite() {
+        bail!("this light never falls to render.light_cutoff; give it a `range`");
+    }
+    Ok(range)
+}
+
+fn swarm_light(swarm: &Swarm, random: &mut Pcg32) -> (Light, [Arm; 2]) {
+    let mut between = |low: f32, high: f32| {
+        low + (high - low) * (random.next_u32() >> 8) as f32 / (1 << 24) as f32
+    };
+    let arms = [(); 2].map(|()| Arm {
+        length: swarm.radius * between(-1.0, 1.0),
+        phase: between(0.0, TAU),
+        speed: swarm.speed * between(-1.0, 1.0),
+    });
+    let light = Light {
+        position: swarm.center + Vec3::Y * between(swarm.height[0], swarm.height[1]),
+        color: vivid_color(between(0.0, 1.0)),
+        intensity: swarm.intensity,
+        attenuation: swarm.attenuation,
+        range: swarm.range,
+        marker: swarm.markers,
+        ..Light::default()
+    };
+    (light, arms)
+}
+
+/// The colour at `hue` turns around the colour wheel; its largest channel is 1.
+pub(crate) fn vivid_color(hue: f32) -> Vec3 {
+    const PALEST: f32 = 0.04;
+    let wheel = (Vec3::new(0.0, 2.0, 1.0) / 3.0 + hue).fract_gl();
+    let pure = ((wheel * 6.0 - 3.0).abs() - 1.0).clamp(Vec3::ZERO, Vec3::ONE);
+    Vec3::splat(PALEST).lerp(Vec3::ONE, pure * pure)
+}

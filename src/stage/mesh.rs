@@ -1,0 +1,31 @@
+//! Triangles, ready to upload.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::Aabb;
+
+/// Each optional array is empty or as long as `positions`, and every index is in range.
+#[derive(Debug)]
+pub(crate) struct Mesh {
+    pub name: String,
+    pub positions: Vec<Vec3>,
+    /// Unit length.
+    pub normals: Vec<Vec3>,
+    /// Two optional sets; (0, 0) is an image's top left.
+    pub uvs: [Vec<Vec2>; 2],
+    /// Optional. `cross(normal, xyz) * w` points up the image, as in glTF.
+    pub tangents: Vec<Vec4>,
+    /// Optional linear colour and alpha.
+    pub colors: Vec<Vec4>,
+    /// The full mesh, then ever coarser ones. Never empty.
+    pub lods: Vec<Lod>,
+    pub bounds: Aabb,
+}
+
+#[derive(Debug)]
+pub(crate) struct Lod {
+    /// Counter-clockwise triangles; at least one.
+    pub indices: Vec<u32>,
+    /// How far it strays from the full mesh, in the mesh's units.
+    pub error: f32,
+}
