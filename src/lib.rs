@@ -1,5 +1,6 @@
 //! A Vulkan deferred renderer that explains and proves every barrier it records.
 
+mod builtin;
 pub mod scene;
 mod stage;
 
