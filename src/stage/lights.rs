@@ -148,5 +148,5 @@ pub(crate) fn vivid_color(hue: f32) -> Vec3 {
     const PALEST: f32 = 0.04;
     let wheel = (Vec3::new(0.0, 2.0, 1.0) / 3.0 + hue).fract_gl();
     let pure = ((wheel * 6.0 - 3.0).abs() - 1.0).clamp(Vec3::ZERO, Vec3::ONE);
-    Vec3::splat(PALEST).lerp(Vec3::ONE, pure * pure)
+    PALEST + (1.0 - PALEST) * pure * pure
 }
