@@ -1,8 +1,14 @@
 //! The scenes, meshes, images and skies that are inside the program.
 
+mod field;
+mod masonry;
+mod ornaments;
+mod rabbit;
 mod shapes;
 mod skies;
 mod surface;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 
@@ -18,6 +24,11 @@ pub(crate) const SCENES: &[(&str, &str, &str)] = &[
         include_str!("../../assets/scenes/party.toml"),
     ),
     (
+        "gallery",
+        "a terrace at dusk with shadows, surface detail, glass and post-processing",
+        include_str!("../../assets/scenes/gallery.toml"),
+    ),
+    (
         "volumes",
         "a few large lights that show the cases of stencil light volumes",
         include_str!("../../assets/scenes/volumes.toml"),
@@ -25,13 +36,46 @@ pub(crate) const SCENES: &[(&str, &str, &str)] = &[
 ];
 
 /// The names that [`mesh`] knows.
-pub(crate) const MESH_NAMES: &[&str] = &["plane", "cube", "sphere"];
+pub(crate) const MESH_NAMES: &[&str] = &[
+    "plane",
+    "cube",
+    "sphere",
+    "rabbit",
+    "knot",
+    "vase",
+    "pedestal",
+    "bush",
+    "arcade",
+    "colonnade",
+    "balustrade",
+];
 
 /// The names that [`sky`] knows.
 pub(crate) const SKY_NAMES: &[&str] = &["dusk", "studio"];
 
+macro_rules! embed {
+    ($folder:literal, $name:literal) => {
+        (
+            $name,
+            include_bytes!(concat!("../../assets/", $folder, "/", $name)),
+        )
+    };
+}
+
 /// Each file's name and contents. A scene file calls it `builtin:NAME`.
-pub(crate) const FILES: &[(&str, &[u8])] = &[];
+pub(crate) const FILES: &[(&str, &[u8])] = &[
+    embed!("textures", "bricks.png"),
+    embed!("textures", "bricks-height.png"),
+    embed!("textures", "bricks-normal.png"),
+    embed!("textures", "lattice.png"),
+    embed!("textures", "leaves.png"),
+    embed!("textures", "marble.png"),
+    embed!("textures", "paving.png"),
+    embed!("textures", "paving-height.png"),
+    embed!("textures", "paving-normal.png"),
+    embed!("luts", "neutral.png"),
+    embed!("luts", "warm.png"),
+];
 
 /// The TOML of a scene.
 pub(crate) fn scene(name: &str) -> Option<&'static str> {
@@ -44,7 +88,15 @@ pub(crate) fn mesh(name: &str) -> Option<MeshData> {
     Some(match name {
         "plane" => shapes::plane(),
         "cube" => shapes::cube(),
-        "sphere" => shapes::sphere(),
+        "sphere" => shapes::unit_sphere([64, 32]),
+        "rabbit" => rabbit::rabbit(),
+        "knot" => ornaments::knot(),
+        "vase" => ornaments::vase(),
+        "pedestal" => ornaments::pedestal(),
+        "bush" => ornaments::bush(),
+        "arcade" => masonry::arcade(),
+        "colonnade" => masonry::colonnade(),
+        "balustrade" => masonry::balustrade(),
         _ => return None,
     })
 }
@@ -62,4 +114,10 @@ pub(crate) fn sky(name: &str) -> Option<Rgb32FImage> {
         "studio" => skies::studio(),
         _ => return None,
     })
+}
+
+/// Eases from 0 at `from` to 1 at `to`, in either order.
+fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
+    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
 }

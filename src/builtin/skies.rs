@@ -3,6 +3,7 @@
 use glam::{FloatExt, Vec2, Vec3, Vec3Swizzles, vec3};
 use image::Rgb32FImage;
 
+use super::smoothstep;
 use crate::stage::Sky;
 
 /// Towards the sun of `dusk`: 10° up and 30° to the left of -Z.
@@ -111,10 +112,4 @@ fn value_noise(at: Vec2) -> f32 {
     let across = smoothstep(0.0, 1.0, at.x - cell.x);
     let row = |up| corner(0, up).lerp(corner(1, up), across);
     row(0).lerp(row(1), smoothstep(0.0, 1.0, at.y - cell.y))
-}
-
-/// Eases from 0 at `from` to 1 at `to`, in either order.
-pub(super) fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
-    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 /// A model placed in the scene, once or on a grid.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -66,6 +66,8 @@ pub struct MeshData {
     pub normals: Vec<Vec3>,
     /// Optional; (0, 0) is an image's top left.
     pub uvs: Vec<Vec2>,
+    /// Optional linear colour and alpha, which multiply the material's.
+    pub colors: Vec<Vec4>,
     /// Three for each triangle.
     pub indices: Vec<u32>,
 }
