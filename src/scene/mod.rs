@@ -2,7 +2,8 @@
 //!
 //! Every type mirrors a table of the file and starts from the file's defaults.
 //! Coordinates are right-handed with +Y up, angles are degrees, colours are linear.
-//! Nothing is checked until a [`Loader`](crate::Loader) turns the scene into a
+//! The numbers are checked when a file is read, and again when a
+//! [`Loader`](crate::Loader) turns the scene into a
 //! [`Stage`](crate::Stage).
 
 mod camera;
@@ -10,6 +11,7 @@ mod light;
 mod object;
 mod post;
 mod settings;
+mod spelling;
 
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +28,7 @@ pub use settings::{Environment, Lighting, RenderSettings, SkySource};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Scene {
+    pub(crate) version: spelling::Version,
     /// `None` takes a model's own camera, or else frames the objects.
     pub camera: Option<Camera>,
     /// What surrounds the objects.

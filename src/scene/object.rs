@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 
+use super::spelling;
+
 /// A model placed in the scene, once or on a grid.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -15,6 +17,7 @@ pub struct Object {
     /// First scales the longest side to this and stands the model, centred, on y = 0.
     pub fit: Option<f32>,
     /// Scale along each axis; negative mirrors.
+    #[serde(deserialize_with = "spelling::scale")]
     pub scale: Vec3,
     /// Rotation about X, then Y, then Z.
     pub rotation: Vec3,
@@ -44,7 +47,7 @@ impl Default for Object {
 }
 
 /// Where an object's triangles come from.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum MeshSource {
     /// A mesh inside the program, such as `plane`, `cube`, `sphere` or `rabbit`.
@@ -52,7 +55,6 @@ pub enum MeshSource {
     /// An OBJ, glTF or GLB file.
     File(PathBuf),
     /// Triangles made in code. A scene with these cannot be saved as a file.
-    #[serde(skip)]
     Data(Arc<MeshData>),
 }
 
@@ -119,8 +121,10 @@ pub struct MaterialOverride {
     /// Whether back faces are drawn.
     pub two_sided: Option<bool>,
     /// How many dark bands cross the mesh from bottom to top.
+    #[serde(deserialize_with = "spelling::stripes")]
     pub stripes: Option<f32>,
     /// How many times the maps repeat.
+    #[serde(deserialize_with = "spelling::uv_scale")]
     pub uv_scale: Option<Vec2>,
     /// Multiplies `diffuse`.
     pub diffuse_map: Option<PathBuf>,

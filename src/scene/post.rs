@@ -129,7 +129,7 @@ pub enum BloomMethod {
 }
 
 /// What multiplies radiance before the tone map.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Exposure {
     /// This factor.
@@ -156,7 +156,7 @@ pub enum ToneMap {
 }
 
 /// The display's encoding.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Gamma {
     /// c^(1 / this).
@@ -177,7 +177,7 @@ pub enum Antialias {
 }
 
 /// A filter on the gamma-encoded picture. Each clamps to 0..1 and repeats the edge pixels.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Effect {
     /// 1 - c.

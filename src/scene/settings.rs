@@ -35,7 +35,7 @@ impl Default for Environment {
 }
 
 /// Where the sky's image comes from.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SkySource {
     /// A sky inside the program: `dusk` or `studio`.

@@ -1,0 +1,85 @@
+//! Image files into pixels.
+
+use std::io::Cursor;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+
+use super::cache::{Identity, Sources};
+use super::files;
+use super::limits::{self, at_most};
+use super::progress::Progress;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum ImageSource {
+    File(PathBuf),
+    Embedded(Identity<EmbeddedImage>),
+}
+
+/// An image file inside a model file.
+pub(super) struct EmbeddedImage {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl ImageSource {
+    pub fn name(&self) -> String {
+        match self {
+            Self::File(path) => path.display().to_string(),
+            Self::Embedded(image) => image.0.name.clone(),
+        }
+    }
+
+    /// The image has at least one pixel.
+    pub fn read(&self, sources: &mut Sources) -> Result<DynamicImage> {
+        let _progress = Progress::new("reading", &self.name(), None);
+        let image = match self {
+            Self::File(path) => {
+                sources.note(path);
+                files::read(path, limits::FILE_BYTES)
+                    .and_then(|bytes| decode(&bytes, ImageFormat::from_path(path).ok()))
+            }
+            Self::Embedded(image) => decode(&image.0.bytes, None),
+        };
+        image.with_context(|| self.name())
+    }
+}
+
+/// The contents decide the format. Only TGA, which has no signature, needs `by_name`.
+fn decode(bytes: &[u8], by_name: Option<ImageFormat>) -> Result<DynamicImage> {
+    let format = (image::guess_format(bytes).ok().or(by_name))
+        .filter(ImageFormat::reading_enabled)
+        .context("not a PNG, JPEG, TGA, BMP, EXR or HDR image")?;
+    // These errors repeat their causes, so only the outermost is kept.
+    let damaged = |error| anyhow!("the image is damaged or cut short: {error}");
+    let reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let decoder = reader.into_decoder().map_err(damaged)?;
+    let [width, height] = <[u32; 2]>::from(decoder.dimensions()).map(u64::from);
+    at_most(width.max(height), limits::IMAGE_SIDE, "pixels along a side")?;
+    at_most(width * height, limits::IMAGE_PIXELS, "pixels")?;
+    ensure!(width * height > 0, "the image has no pixels");
+    DynamicImage::from_decoder(decoder).map_err(damaged)
+}
+
+/// Images of floating-point numbers are linear already; all others are sRGB.
+pub(super) fn is_float(image: &DynamicImage) -> bool {
+    matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F)
+}
+
+/// Within what a half float holds; NaN becomes 0.
+pub(super) fn tamed(value: f32) -> f32 {
+    if value > 0.0 {
+        value.min(half::f16::MAX.to_f32())
+    } else {
+        0.0
+    }
+}
+
+pub(super) fn srgb_to_linear(value: f32) -> f32 {
+    if value <= 0.04045 {
+        value / 12.92
+    } else {
+        ((value + 0.055) / 1.055).powf(2.4)
+    }
+}

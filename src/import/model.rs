@@ -1,0 +1,190 @@
+//! What every model format is read into.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use anyhow::{Context, Result, bail, ensure};
+use glam::{DAffine3, DVec3};
+
+use super::cache::{Identity, Sources};
+use super::geometry::Geometry;
+use super::material::Surface;
+use super::progress::Progress;
+use super::{files, lod, obj, tangents, text};
+use crate::builtin;
+use crate::scene::{Light, LightKind, MeshData, MeshSource};
+use crate::stage::Mesh;
+
+pub(super) const EXTENSIONS: [&str; 3] = ["obj", "gltf", "glb"];
+
+/// A [`MeshSource`] that is cheap to compare.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum ModelKey {
+    BuiltIn(String),
+    File(PathBuf),
+    Data(Identity<MeshData>),
+}
+
+impl From<&MeshSource> for ModelKey {
+    fn from(source: &MeshSource) -> Self {
+        match source {
+            MeshSource::BuiltIn(name) => Self::BuiltIn(name.clone()),
+            MeshSource::File(path) => Self::File(path.clone()),
+            MeshSource::Data(data) => Self::Data(Identity(data.clone())),
+        }
+    }
+}
+
+pub(super) struct Model {
+    /// Never empty.
+    pub parts: Vec<Part>,
+    /// The least and the greatest corner of a box that is more than a point.
+    pub bounds: [DVec3; 2],
+    pub lights: Vec<ModelLight>,
+    pub camera: Option<ModelCamera>,
+}
+
+/// Triangles of one material, and each place where the model has them.
+pub(super) struct Part {
+    pub shape: Shape,
+    pub surface: Surface,
+    pub transforms: Vec<DAffine3>,
+}
+
+/// Shines along its -Z and falls off with the inverse square.
+pub(super) struct ModelLight {
+    pub transform: DAffine3,
+    /// Its position, direction and attenuation are not used.
+    pub light: Light,
+}
+
+/// Looks along its -Z.
+pub(super) struct ModelCamera {
+    pub transform: DAffine3,
+    pub fov: f32,
+}
+
+impl ModelLight {
+    /// The intensity that gives the same irradiance when all distances grow by `scale`.
+    pub fn intensity_at(&self, scale: f64) -> f64 {
+        match self.light.kind {
+            LightKind::Directional => f64::from(self.light.intensity),
+            _ => f64::from(self.light.intensity) * scale * scale,
+        }
+    }
+}
+
+impl Model {
+    pub fn read(key: &ModelKey, sources: &mut Sources) -> Result<Self> {
+        match key {
+            ModelKey::BuiltIn(name) => {
+                let data = builtin::mesh(name).with_context(|| {
+                    let hint = text::suggestion(name, builtin::MESH_NAMES);
+                    format!("no mesh {} is built in; {hint}", text::quoted(name))
+                })?;
+                Self::from_data(name, &data)
+            }
+            ModelKey::Data(data) => Self::from_data("mesh data", &data.0).context("mesh data"),
+            ModelKey::File(path) => {
+                sources.note(path);
+                let mut read = || match files::extension(path).as_str() {
+                    "obj" => obj::read(path, sources),
+                    _ => bail!("a model must be an .obj, .gltf or .glb file"),
+                };
+                read().with_context(|| path.display().to_string())
+            }
+        }
+    }
+
+    fn from_data(name: &str, data: &MeshData) -> Result<Self> {
+        let (geometry, transform) = Geometry::from_data(data)?;
+        Self::new(vec![Part {
+            shape: Shape::new(name.to_owned(), geometry),
+            surface: Surface::default(),
+            transforms: vec![transform],
+        }])
+    }
+
+    /// A model without lights or camera.
+    pub fn new(mut parts: Vec<Part>) -> Result<Self> {
+        parts.retain(|part| !part.shape.geometry.triangles.is_empty());
+        ensure!(!parts.is_empty(), "the model has no triangles to draw");
+        let has_seams = parts.len() > 1;
+        let mut bounds = [DVec3::INFINITY, DVec3::NEG_INFINITY];
+        for part in &mut parts {
+            part.shape.has_seams = has_seams;
+            let outline = part.shape.outline(part.transforms.len());
+            for transform in &part.transforms {
+                for point in outline.iter().map(|&p| transform.transform_point3(p)) {
+                    bounds = [bounds[0].min(point), bounds[1].max(point)];
+                }
+            }
+        }
+        ensure!(
+            (bounds[1] - bounds[0]).max_element().is_normal(),
+            "the model's size is zero or not finite"
+        );
+        Ok(Self {
+            parts,
+            bounds,
+            lights: Vec::new(),
+            camera: None,
+        })
+    }
+}
+
+/// Triangles, and the meshes that have been made of them so far.
+pub(super) struct Shape {
+    name: String,
+    pub geometry: Geometry,
+    has_uvs: [bool; 2],
+    /// Whether its open edges may meet other parts.
+    has_seams: bool,
+    /// By tangents (for set 0, for set 1, none) and by whether there are levels of detail.
+    meshes: [[OnceLock<Arc<Mesh>>; 2]; 3],
+}
+
+impl Shape {
+    pub fn new(name: String, geometry: Geometry) -> Self {
+        Self {
+            name,
+            has_uvs: [0, 1].map(|set| geometry.has_uvs(set)),
+            geometry,
+            has_seams: false,
+            meshes: Default::default(),
+        }
+    }
+
+    pub fn has_uvs(&self, set: usize) -> bool {
+        self.has_uvs[set]
+    }
+
+    /// Points that bound the shape: all of its own, unless there are too many `copies`.
+    fn outline(&self, copies: usize) -> Vec<DVec3> {
+        const AFFORDABLE: usize = 1 << 22;
+        let vertices = &self.geometry.vertices;
+        if vertices.len() * copies.saturating_sub(1) > AFFORDABLE {
+            let corners = self.geometry.bounds().corners();
+            return corners.map(|corner| corner.as_dvec3()).into();
+        }
+        vertices.iter().map(|v| v.position.as_dvec3()).collect()
+    }
+
+    /// The mesh, with tangents along a set of texture coordinates if one is given.
+    pub fn mesh(&self, tangent_set: Option<usize>, with_lods: bool) -> Arc<Mesh> {
+        let slot = &self.meshes[tangent_set.unwrap_or(2)][usize::from(with_lods)];
+        let make = || {
+            let _progress = Progress::new("preparing", &self.name, None);
+            let with_tangents = tangent_set
+                .filter(|_| !self.geometry.has_tangents())
+                .map(|set| tangents::generate(&self.geometry, set));
+            let geometry = with_tangents.as_ref().unwrap_or(&self.geometry);
+            let mut mesh = geometry.to_mesh(&self.name, tangent_set.is_some());
+            if with_lods {
+                lod::add_levels(&mut mesh, self.has_seams);
+            }
+            Arc::new(mesh)
+        };
+        slot.get_or_init(make).clone()
+    }
+}

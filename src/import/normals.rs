@@ -1,0 +1,166 @@
+//! Normals for the vertices that have none, and whether a surface has an inside.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use glam::Vec3;
+
+use super::geometry::{Geometry, Vertex, area_vector};
+
+/// Which neighbours a face is smoothed with. They must have the same value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Smoothing {
+    Flat,
+    /// Those that meet it at less than the crease angle.
+    ByAngle,
+    /// All but those that lie back to back with it.
+    Group(u32),
+}
+
+/// The cosine of 63°: a six-sided tube is round, and an octahedron has edges.
+const CREASE: f32 = 0.45;
+const BACK_TO_BACK: f32 = -0.95;
+/// Around a point with more faces than this, each is compared only with the nearest in the file.
+const MOST_NEIGHBOURS: usize = 64;
+
+/// Fills in zero normals and joins equal vertices. The triangles keep their order.
+/// `points` is [`Geometry::points`], and no triangle may be without area.
+pub(super) fn complete(
+    geometry: &Geometry,
+    points: &[u32],
+    smoothing: impl Fn(usize) -> Smoothing,
+) -> Geometry {
+    let Geometry {
+        vertices,
+        triangles,
+    } = geometry;
+    if vertices.iter().all(|vertex| vertex.normal != Vec3::ZERO) {
+        return geometry.rewelded(points, |_, vertex| vertex);
+    }
+    let face_normal = |&triangle| area_vector(vertices, triangle).normalize().as_vec3();
+    let faces: Vec<Vec3> = triangles.iter().map(face_normal).collect();
+    let angles: Vec<f32> = triangles
+        .iter()
+        .flat_map(|&t| angles(vertices, t))
+        .collect();
+    let corners = triangles.as_flattened();
+    let fans = Fans::new(corners, points);
+
+    geometry.rewelded(points, |corner, vertex| {
+        if vertex.normal != Vec3::ZERO {
+            return vertex;
+        }
+        let (own, rule) = (faces[corner / 3], smoothing(corner / 3));
+        let least_cosine = match rule {
+            Smoothing::Flat => {
+                return Vertex {
+                    normal: own,
+                    ..vertex
+                };
+            }
+            Smoothing::ByAngle => CREASE,
+            Smoothing::Group(_) => BACK_TO_BACK,
+        };
+        // Weighting by angle makes the result independent of how polygons were cut up.
+        let sum: Vec3 = (fans.around(points[corners[corner] as usize], corner).iter())
+            .map(|&other| (other as usize / 3, angles[other as usize]))
+            .filter(|&(face, _)| smoothing(face) == rule && faces[face].dot(own) > least_cosine)
+            .map(|(face, angle)| faces[face] * angle)
+            .sum();
+        Vertex {
+            normal: sum.normalize_or(own),
+            ..vertex
+        }
+    })
+}
+
+fn angles(vertices: &[Vertex], triangle: [u32; 3]) -> [f32; 3] {
+    let [a, b, c] = triangle.map(|index| vertices[index as usize].position);
+    let [ab, bc, ca] = [b - a, c - b, a - c].map(Vec3::normalize_or_zero);
+    [ca.dot(ab), ab.dot(bc), bc.dot(ca)].map(|cosine| (-cosine).clamp(-1.0, 1.0).acos())
+}
+
+/// The corners at each point, in one array.
+struct Fans {
+    starts: Vec<u32>,
+    corners: Vec<u32>,
+}
+
+impl Fans {
+    fn new(indices: &[u32], points: &[u32]) -> Self {
+        let point = |index: u32| points[index as usize] as usize;
+        let mut starts = vec![0; points.len() + 1];
+        for &index in indices {
+            starts[point(index)] += 1;
+        }
+        for point in 1..starts.len() {
+            starts[point] += starts[point - 1];
+        }
+        let mut corners = vec![0; indices.len()];
+        for (corner, &index) in indices.iter().enumerate().rev() {
+            starts[point(index)] -= 1;
+            corners[starts[point(index)] as usize] = corner as u32;
+        }
+        Self { starts, corners }
+    }
+
+    fn around(&self, point: u32, corner: usize) -> &[u32] {
+        let [start, end] = [point, point + 1].map(|at| self.starts[at as usize] as usize);
+        let fan = &self.corners[start..end];
+        if fan.len() <= MOST_NEIGHBOURS {
+            return fan;
+        }
+        let own = fan.partition_point(|&other| (other as usize) < corner);
+        let first = own.saturating_sub(MOST_NEIGHBOURS / 2);
+        &fan[first.min(fan.len() - MOST_NEIGHBOURS)..][..MOST_NEIGHBOURS]
+    }
+}
+
+/// Whether every piece is closed and wound outwards, so that no back face can be seen.
+pub(super) fn is_solid(geometry: &Geometry, points: &[u32]) -> bool {
+    let triangles = || {
+        let triangles = geometry.triangles.iter();
+        triangles.map(|triangle| (*triangle, triangle.map(|index| points[index as usize])))
+    };
+
+    // In a closed surface each edge is also walked backwards, so these hashes cancel.
+    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    let mut balance = 0_u64;
+    let mut pieces = Pieces((0..points.len() as u32).collect());
+    for (_, [a, b, c]) in triangles() {
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            let hash = hasher.hash_one(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
+            balance = balance.wrapping_add(if from < to { hash } else { hash.wrapping_neg() });
+        }
+        pieces.join(a, b);
+        pieces.join(a, c);
+    }
+    if balance != 0 {
+        return false;
+    }
+
+    let mut volumes = vec![0.0; points.len()];
+    for (triangle, [point, ..]) in triangles() {
+        let corner = geometry.vertices[triangle[0] as usize].position.as_dvec3();
+        volumes[pieces.root(point)] += area_vector(&geometry.vertices, triangle).dot(corner);
+    }
+    volumes.iter().all(|&volume| volume >= 0.0)
+}
+
+/// Union-find over points.
+struct Pieces(Vec<u32>);
+
+impl Pieces {
+    fn root(&mut self, point: u32) -> usize {
+        let mut point = point as usize;
+        while self.0[point] as usize != point {
+            self.0[point] = self.0[self.0[point] as usize];
+            point = self.0[point] as usize;
+        }
+        point
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b) as u32;
+    }
+}
