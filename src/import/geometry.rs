@@ -41,16 +41,17 @@ impl Geometry {
     pub fn from_data(data: &MeshData) -> Result<(Self, DAffine3)> {
         let count = data.positions.len();
         ensure!(
-            [data.normals.len(), data.uvs.len()]
+            [data.normals.len(), data.uvs.len(), data.colors.len()]
                 .iter()
                 .all(|&length| length == 0 || length == count),
-            "`normals` and `uvs` must be empty or as long as `positions`"
+            "`normals`, `uvs` and `colors` must be empty or as long as `positions`"
         );
         let (triangles, rest) = data.indices.as_chunks();
         ensure!(rest.is_empty(), "`indices` must come in threes");
         let vertices = (0..count).map(|index| Vertex {
             normal: data.normals.get(index).copied().unwrap_or_default(),
             uvs: [data.uvs.get(index).copied().unwrap_or_default(), Vec2::ZERO],
+            color: data.colors.get(index).copied().unwrap_or(Vec4::ONE),
             ..Vertex::at(data.positions[index])
         });
         Self::repaired(vertices.collect(), triangles.into(), Smoothing::ByAngle)
