@@ -45,6 +45,13 @@ pub(crate) struct Batch {
     pub outline: Option<Vec3>,
 }
 
+impl Batch {
+    /// Whether drawing it takes texture coordinates and tangents.
+    pub fn is_detailed(&self) -> bool {
+        self.material.maps.iter().any(Option::is_some)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Instance {
     /// Invertible, and possibly a mirror.

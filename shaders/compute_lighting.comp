@@ -1,0 +1,78 @@
+#version 450
+// One workgroup a tile: finds its depth bounds, culls lights into shared memory, and shades.
+#include "gbuffer_textures.glsl"
+#include "lights.glsl"
+
+layout(local_size_x = LIMIT_COMPUTE_TILE, local_size_y = LIMIT_COMPUTE_TILE) in;
+const uint THREADS = LIMIT_COMPUTE_TILE * LIMIT_COMPUTE_TILE;
+
+// Enough for one bit for each light of the range, and 0 if there are none.
+layout(constant_id = OPTION_WORDS) const uint WORDS = 1u;
+
+layout(set = 0, binding = SLOT_LIGHT_BOUNDS) uniform samplerBuffer light_bounds;
+layout(set = 0, binding = SLOT_TARGET, rgba16f) uniform image2D hdr;
+
+shared uint nearest, furthest;
+// A mask cannot overflow as a list could, and gives the lights in a fixed order.
+shared uint mask[WORDS + 1u];
+
+void cull() {
+    vec2 low = (vec2(gl_WorkGroupID.xy * LIMIT_COMPUTE_TILE) - globals.size / 2.0) / globals.focal;
+    vec2 high = low + LIMIT_COMPUTE_TILE / globals.focal;
+    vec2 low_scale = inversesqrt(1.0 + low * low), high_scale = inversesqrt(1.0 + high * high);
+    vec2 depths = uintBitsToFloat(uvec2(nearest, furthest));
+    uint end = min(constants.range.y, globals.local_lights);
+    for (uint light = constants.range.x + gl_LocalInvocationIndex; light < end; light += THREADS) {
+        vec4 sphere = texelFetch(light_bounds, int(light));
+        vec2 aside = max((low * sphere.z - sphere.xy) * low_scale, (sphere.xy - high * sphere.z) * high_scale);
+        if (max(max(aside.x, aside.y), max(depths.x - sphere.z, sphere.z - depths.y)) <= sphere.w) {
+            atomicOr(mask[light - constants.range.x >> 5], 1u << (light & 31u));
+        }
+    }
+}
+
+vec3 culled_lights(Surface surface) {
+    vec3 radiance = vec3(0.0);
+    uint word = 0u, bits = mask[0];
+    while (true) {
+        while (bits == 0u && word + 1u < WORDS) {
+            bits = mask[++word];
+        }
+        if (bits == 0u) {
+            return radiance;
+        }
+        radiance += shade(surface, load_local_light(int(constants.range.x + word * 32u) + findLSB(bits)));
+        bits &= bits - 1u;
+    }
+}
+
+void main() {
+    // Threads beyond the picture's edge stay, because all must reach every barrier.
+    ivec2 pixel = min(ivec2(gl_GlobalInvocationID.xy), ivec2(globals.size) - 1);
+    float depth = fetch_depth(pixel);
+    bool has_surface = depth > 0.0 && pixel == ivec2(gl_GlobalInvocationID.xy);
+    Surface surface = fetch_surface(pixel, depth);
+
+    if (gl_LocalInvocationIndex == 0u) {
+        nearest = floatBitsToUint(1e38);
+        furthest = 0u;
+    }
+    for (uint word = gl_LocalInvocationIndex; word <= WORDS; word += THREADS) {
+        mask[word] = 0u;
+    }
+    barrier();
+    if (has_surface) {
+        // Positive floats order as their bits do.
+        atomicMin(nearest, floatBitsToUint(surface.z));
+        atomicMax(furthest, floatBitsToUint(surface.z));
+    }
+    barrier();
+    cull();
+    barrier();
+
+    if (has_surface) {
+        vec4 before = imageLoad(hdr, pixel);
+        vec3 radiance = before.rgb + light_surface(surface, vec2(pixel) + 0.5, before.a) + culled_lights(surface);
+        imageStore(hdr, pixel, vec4(finite(radiance), before.a));
+    }
+}

@@ -1,0 +1,49 @@
+#version 450
+// Sets each light's bit in the mask of every tile that its sphere touches.
+//
+// Working from the lights' side, the cost follows the tiles that are covered, not tiles
+// times lights. OR gives the same masks in any order, so the picture is repeatable.
+#include "globals.glsl"
+
+layout(local_size_x = LIMIT_CULL_LIGHTS, local_size_y = LIMIT_CULL_THREADS) in;
+
+// Spheres in view space: x right, y down, z forward.
+layout(set = 0, binding = SLOT_LIGHT_BOUNDS) uniform samplerBuffer light_bounds;
+layout(set = 0, binding = SLOT_TILE_MASKS, std430) buffer TileMasks { uint tile_masks[]; };
+
+// The first and last tile that a circle covers along one axis of the picture.
+ivec2 tile_span(float side, float z, float radius, float size) {
+    float tangent2 = side * side + z * z - radius * radius;
+    float tangent = sqrt(max(tangent2, 0.0));
+    // The two tangents from the eye. One that points behind the eye leaves that side open.
+    vec2 across = side * tangent + vec2(-z, z) * radius;
+    vec2 ahead = z * tangent + vec2(side, -side) * radius;
+    bvec2 closed = greaterThan(ahead * float(tangent2 > 0.0), vec2(0.0));
+    vec2 pixels = mix(vec2(0.0, size), across / max(ahead, 1e-30) * globals.focal + size / 2.0, closed);
+    return ivec2(clamp(pixels, vec2(0.0, -1.0), vec2(size, size - 1.0)) + vec2(0.0, 1.0)) - ivec2(0, 1) >> globals.tile_shift;
+}
+
+void main() {
+    uint light = gl_GlobalInvocationID.x;
+    if (light >= globals.local_lights) {
+        return;
+    }
+    vec4 sphere = texelFetch(light_bounds, int(light));
+    ivec2 rows = tile_span(sphere.y, sphere.z, sphere.w, globals.size.y);
+    for (int row = rows.x + int(gl_LocalInvocationID.y); row <= rows.y; row += LIMIT_CULL_THREADS) {
+        // A row is a wedge between two planes through the eye. If the centre is outside it,
+        // the circle that the nearer plane cuts from the sphere bounds all that is inside.
+        vec2 slopes = (vec2(ivec2(row, row + 1) << globals.tile_shift) - globals.size.y / 2.0) / globals.focal;
+        vec2 inverse_length = inversesqrt(1.0 + slopes * slopes);
+        vec2 below = (sphere.y - slopes * sphere.z) * inverse_length;
+        int plane = below.x < 0.0 ? 0 : 1;
+        float gap = sphere.z > sphere.w && (below.x < 0.0 || below.y > 0.0) ? below[plane] : 0.0;
+        float z = sphere.z + gap * slopes[plane] * inverse_length[plane];
+        ivec2 columns = tile_span(sphere.x, z, sqrt(max(sphere.w * sphere.w - gap * gap, 0.0)), globals.size.x);
+
+        for (int column = columns.x; column <= columns.y; column++) {
+            uint tile = uint(row) * globals.tiles.x + uint(column);
+            atomicOr(tile_masks[tile * globals.mask_words + (light >> 5)], 1u << (light & 31u));
+        }
+    }
+}

@@ -1,0 +1,36 @@
+// A batch's material: descriptor set 1.
+#ifndef MATERIAL_GLSL
+#define MATERIAL_GLSL
+#include "globals.glsl"
+
+layout(set = 1, binding = SLOT_MATERIAL, std140) uniform Material {
+    vec3 diffuse;
+    float opacity;
+    vec3 emission;
+    float alpha_cutoff;
+    float specular;       // GGX: metallic
+    float gloss;          // Blinn-Phong: shininess. GGX: roughness
+    float stripe_scale;   // with the offset, counts stripes from a height in the mesh
+    float stripe_offset;
+    float normal_scale;
+    float height_scale;
+    float occlusion_strength;
+    uint packed_gloss;    // the ten high bits of the G-buffer's normal
+    vec4 map_rows[12];    // each map's transform of its coordinates, and in w their set
+} material;
+
+// One bit for each map that the material has, by its slot.
+layout(constant_id = OPTION_MAPS) const uint MAPS = 0u;
+
+bool has_map(int slot) {
+    return (MAPS >> slot & 1u) != 0u;
+}
+
+vec2 map_uv(int slot, vec4 uvs) {
+    vec4 u = material.map_rows[2 * (slot - SLOT_DIFFUSE_MAP)];
+    vec4 v = material.map_rows[2 * (slot - SLOT_DIFFUSE_MAP) + 1];
+    vec3 uv = vec3(u.w == 0.0 ? uvs.xy : uvs.zw, 1.0);
+    return vec2(dot(u.xyz, uv), dot(v.xyz, uv));
+}
+
+#endif

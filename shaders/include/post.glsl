@@ -1,0 +1,22 @@
+// What the post-processing shaders have in common: a source, a target and a thread a pixel.
+#ifndef POST_GLSL
+#define POST_GLSL
+#include "globals.glsl"
+
+layout(local_size_x = LIMIT_GROUP_SIDE, local_size_y = LIMIT_GROUP_SIDE) in;
+
+layout(set = 0, binding = SLOT_SOURCE) uniform sampler2D source;
+layout(set = 0, binding = SLOT_TARGET) uniform writeonly image2D target;
+
+// Beyond the edge, the edge pixels repeat.
+vec4 fetch(ivec2 pixel) {
+    return texelFetch(source, clamp(pixel, ivec2(0), textureSize(source, 0) - 1), 0);
+}
+
+void store(ivec2 pixel, vec4 value) {
+    if (all(lessThan(pixel, imageSize(target)))) {
+        imageStore(target, pixel, value);
+    }
+}
+
+#endif

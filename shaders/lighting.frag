@@ -1,0 +1,10 @@
+#version 450
+// Lights the G-buffer's pixel.
+#include "gbuffer_inputs.glsl"
+#include "lights.glsl"
+
+layout(location = 0) out vec4 hdr;
+
+void main() {
+    hdr = vec4(finite(light_surface(load_surface(), gl_FragCoord.xy, 1.0)), 0.0);
+}

@@ -1,0 +1,14 @@
+#version 450
+// Adds one light to the pixels that its volume marked.
+#include "gbuffer_inputs.glsl"
+#include "light.glsl"
+
+// The stencil test is the point of the exercise, so it must come before the shader.
+layout(early_fragment_tests) in;
+
+layout(location = 0) flat in vec4 light[4];
+layout(location = 0) out vec4 hdr;
+
+void main() {
+    hdr = vec4(finite(shade(load_surface(), unpack_local_light(light[0], light[1], light[2], light[3]))), 0.0);
+}

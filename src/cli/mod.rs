@@ -1,0 +1,56 @@
+//! The command line: one file a command.
+
+mod common;
+mod completions;
+mod devices;
+mod messages;
+mod render;
+mod scenes;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// A Vulkan deferred renderer that explains and proves every barrier it records.
+#[derive(Parser)]
+#[command(
+    name = "afterglow",
+    version,
+    after_help = "\
+Examples:
+  afterglow render party -o party.png
+  afterglow scenes gallery > mine.toml
+
+`afterglow COMMAND --help` has the options and examples of each command."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Render(render::Arguments),
+    Devices(devices::Arguments),
+    Scenes(scenes::Arguments),
+    Completions(completions::Arguments),
+}
+
+/// The whole of the `afterglow` command; not part of the library's interface.
+pub fn run_command_line() -> ExitCode {
+    messages::install();
+    match run(Arguments::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => messages::report(&error),
+    }
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Render(arguments) => arguments.run(),
+        Command::Devices(arguments) => arguments.run(),
+        Command::Scenes(arguments) => arguments.run(),
+        Command::Completions(arguments) => arguments.run(),
+    }
+}

@@ -1,0 +1,273 @@
+//! Fills images and buffers once, through staging buffers.
+//!
+//! Each upload is a little frame of its own, a copy and then its readers, so that the
+//! planner writes these barriers too.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use ash::vk::{self, BufferUsageFlags as B};
+use gpu_allocator::MemoryLocation;
+
+use super::barriers::{self, Handle};
+use crate::gpu::{Buffer, Commands, Descriptor, Device, Image};
+use crate::plan::{Life, Pass, PassKind, Plan, Resource, ResourceId, Shape, Use};
+use crate::stage::Level;
+
+/// Uploads are flushed when their staging buffers reach this.
+const STAGING_BYTES: u64 = 64 << 20;
+/// An outside pass has the fragment shader's stage and needs no render pass.
+const SHADERS: [(PassKind, Use); 2] = [
+    (PassKind::Outside, Use::Sampled),
+    (PassKind::Compute, Use::Sampled),
+];
+
+struct Upload {
+    target: Handle,
+    plan: Plan,
+    /// `None` fills the target with zeros.
+    staging: Option<Buffer>,
+    regions: Vec<vk::BufferImageCopy>,
+}
+
+/// Whatever is uploaded must live until the next `flush`, or until this is dropped.
+pub(crate) struct Uploads {
+    commands: Commands,
+    pending: Vec<Upload>,
+    /// The buffers behind the descriptors that `texels` gave out.
+    kept: Vec<Buffer>,
+}
+
+impl Uploads {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        Ok(Self {
+            commands: Commands::new(device, "uploads")?,
+            pending: Vec::new(),
+            kept: Vec::new(),
+        })
+    }
+
+    /// `usage` is for vertices, indices, uniforms or texels.
+    pub fn buffer(
+        &mut self,
+        name: &str,
+        usage: B,
+        contents: &[impl bytemuck::Pod],
+    ) -> Result<Buffer> {
+        let bytes: &[u8] = bytemuck::cast_slice(contents);
+        let buffer = Buffer::new(
+            self.commands.device(),
+            name,
+            bytes.len() as u64,
+            usage | B::TRANSFER_DST,
+            MemoryLocation::GpuOnly,
+        )?;
+        let readers: &[(PassKind, Use)] = match usage {
+            B::UNIFORM_TEXEL_BUFFER => &SHADERS,
+            B::UNIFORM_BUFFER => &[(PassKind::Outside, Use::UniformRead)],
+            _ => &[(PassKind::Outside, Use::VertexRead)],
+        };
+        let plan = plan(
+            Shape::Buffer {
+                bytes: buffer.bytes,
+            },
+            Use::TransferWrite,
+            readers,
+        );
+        let staging = Some(self.staging(name, &[bytes])?);
+        self.pending.push(Upload {
+            target: Handle::Buffer(buffer.raw()),
+            plan,
+            staging,
+            regions: Vec::new(),
+        });
+        Ok(buffer)
+    }
+
+    /// A texel buffer that lives as long as this does.
+    pub fn texels(
+        &mut self,
+        name: &str,
+        format: vk::Format,
+        contents: &[impl bytemuck::Pod],
+    ) -> Result<Descriptor> {
+        let buffer = self
+            .buffer(name, B::UNIFORM_TEXEL_BUFFER, contents)?
+            .with_view(name, format)?;
+        let descriptor = Descriptor::Texels(buffer.view().unwrap_or_default());
+        self.kept.push(buffer);
+        Ok(descriptor)
+    }
+
+    pub fn image(&mut self, name: &str, format: vk::Format, levels: &[Level]) -> Result<Image> {
+        let size = [levels[0].width, levels[0].height];
+        let mut usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
+        if Image::range(format, 1)
+            .aspect_mask
+            .contains(vk::ImageAspectFlags::DEPTH)
+        {
+            // The read-only depth layout asks for it.
+            usage |= vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
+        }
+        let image = Image::new(
+            self.commands.device(),
+            name,
+            format,
+            size,
+            levels.len() as u32,
+            usage,
+        )?;
+        let (mut regions, mut offset) = (Vec::new(), 0);
+        for (
+            index,
+            &Level {
+                width,
+                height,
+                ref bytes,
+            },
+        ) in (0..).zip(levels)
+        {
+            let layers = vk::ImageSubresourceLayers::default()
+                .aspect_mask(image.range.aspect_mask)
+                .mip_level(index)
+                .layer_count(1);
+            let extent = vk::Extent3D {
+                width,
+                height,
+                depth: 1,
+            };
+            regions.push(
+                vk::BufferImageCopy::default()
+                    .buffer_offset(offset)
+                    .image_subresource(layers)
+                    .image_extent(extent),
+            );
+            offset += bytes.len() as u64;
+        }
+        let parts: Vec<&[u8]> = levels.iter().map(|level| &level.bytes[..]).collect();
+        let staging = Some(self.staging(name, &parts)?);
+        let plan = plan(Shape::Image { format, size }, Use::TransferWrite, &SHADERS);
+        self.pending.push(Upload {
+            target: Handle::Image(image.raw(), image.range),
+            plan,
+            staging,
+            regions,
+        });
+        Ok(image)
+    }
+
+    /// Leaves a resource zeroed, and otherwise as a frame of `frame_plan` would leave it.
+    pub(super) fn start_history(&mut self, frame_plan: &Plan, id: ResourceId, target: Handle) {
+        let last = frame_plan.users(id, 0..frame_plan.passes.len()).next_back();
+        let reader = last.map(|(pass, access)| (frame_plan.passes[pass].kind, access.usage));
+        let plan = plan(frame_plan.resource(id).shape, Use::Clear, reader.as_slice());
+        self.pending.push(Upload {
+            target,
+            plan,
+            staging: None,
+            regions: Vec::new(),
+        });
+    }
+
+    fn staging(&mut self, name: &str, parts: &[&[u8]]) -> Result<Buffer> {
+        if self
+            .pending
+            .iter()
+            .flat_map(|upload| &upload.staging)
+            .map(|buffer| buffer.bytes)
+            .sum::<u64>()
+            > STAGING_BYTES
+        {
+            self.flush()?;
+        }
+        let bytes = parts.iter().map(|part| part.len() as u64).sum();
+        let name = format!("{name} (staging)");
+        let mut staging = Buffer::new(
+            self.commands.device(),
+            &name,
+            bytes,
+            B::TRANSFER_SRC,
+            MemoryLocation::CpuToGpu,
+        )?;
+        let mut offset = 0;
+        for part in parts {
+            staging.mapped()[offset..][..part.len()].copy_from_slice(part);
+            offset += part.len();
+        }
+        Ok(staging)
+    }
+
+    /// Does the uploads so far, and waits for them.
+    pub fn flush(&mut self) -> Result<()> {
+        let pending = std::mem::take(&mut self.pending);
+        self.commands.begin()?;
+        self.commands.labelled("uploads", || {
+            for upload in &pending {
+                barriers::record(&self.commands, &upload.plan, 0, |_| upload.target);
+                upload.fill(&self.commands);
+                barriers::record(&self.commands, &upload.plan, 1, |_| upload.target);
+            }
+        });
+        self.commands.submit(&[], &[])?;
+        self.commands.wait()
+    }
+}
+
+fn plan(shape: Shape, fill: Use, readers: &[(PassKind, Use)]) -> Plan {
+    let resource = Resource {
+        name: "upload".to_owned(),
+        shape,
+        life: Life::Private,
+    };
+    let pass = |&(kind, usage): &(PassKind, Use)| Pass {
+        name: format!("{kind:?}"),
+        kind,
+        uses: vec![(ResourceId(0), usage)],
+    };
+    Plan::new(
+        vec![resource],
+        [(PassKind::Transfer, fill)]
+            .iter()
+            .chain(readers)
+            .map(pass)
+            .collect(),
+        false,
+    )
+}
+
+impl Upload {
+    fn fill(&self, commands: &Commands) {
+        let (device, raw, layout) = (
+            commands.device(),
+            commands.raw,
+            vk::ImageLayout::TRANSFER_DST_OPTIMAL,
+        );
+        // SAFETY: the buffer is recording, the plan has set the layout, and a staging
+        // buffer was sized from its target.
+        unsafe {
+            match (self.target, &self.staging) {
+                (Handle::Image(image, _), Some(staging)) => device.cmd_copy_buffer_to_image(
+                    raw,
+                    staging.raw(),
+                    image,
+                    layout,
+                    &self.regions,
+                ),
+                (Handle::Buffer(buffer), Some(staging)) => {
+                    device.cmd_copy_buffer(
+                        raw,
+                        staging.raw(),
+                        buffer,
+                        &[vk::BufferCopy::default().size(staging.bytes)],
+                    );
+                }
+                (Handle::Image(image, range), None) => {
+                    device.cmd_clear_color_image(raw, image, layout, &Default::default(), &[range])
+                }
+                (Handle::Buffer(buffer), None) => {
+                    device.cmd_fill_buffer(raw, buffer, 0, vk::WHOLE_SIZE, 0)
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,408 @@
+//! What a device offers, and what we choose from it.
+//!
+//! Only `query` talks to Vulkan, so the choices can be tested for devices that are not here.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, bail, ensure};
+use ash::vk::{self, Format, FormatFeatureFlags as F};
+use serde::Serialize;
+
+use super::instance::INSTALL_A_DRIVER;
+use super::{Instance, explain};
+
+/// One Vulkan device, as `afterglow devices` lists it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// Its place in the loader's list.
+    pub index: usize,
+    /// The name that the driver gives it.
+    pub name: String,
+    /// `discrete`, `integrated`, `virtual`, `cpu` or `other`.
+    pub kind: &'static str,
+    /// The driver's name and version.
+    pub driver: String,
+    /// The Vulkan version that it supports.
+    pub vulkan: String,
+    /// What it lacks; empty if it can be used.
+    pub missing: Vec<String>,
+}
+
+/// In order of preference.
+const KINDS: [(vk::PhysicalDeviceType, &str); 5] = [
+    (vk::PhysicalDeviceType::DISCRETE_GPU, "discrete"),
+    (vk::PhysicalDeviceType::INTEGRATED_GPU, "integrated"),
+    (vk::PhysicalDeviceType::VIRTUAL_GPU, "virtual"),
+    (vk::PhysicalDeviceType::CPU, "cpu"),
+    (vk::PhysicalDeviceType::OTHER, "other"),
+];
+
+/// The formats whose support Vulkan leaves open. All others that we use are mandatory.
+const OPTIONAL_FORMATS: [Format; 5] = [
+    Format::D32_SFLOAT,
+    Format::D16_UNORM,
+    Format::D32_SFLOAT_S8_UINT,
+    Format::D24_UNORM_S8_UINT,
+    Format::R32G32B32A32_SFLOAT,
+];
+
+#[derive(Clone, Default)]
+pub(crate) struct Capabilities {
+    pub handle: vk::PhysicalDevice,
+    pub properties: vk::PhysicalDeviceProperties,
+    pub features: vk::PhysicalDeviceFeatures,
+    pub driver: String,
+    pub queues: Vec<Queue>,
+    pub formats: HashMap<Format, F>,
+    pub extensions: Vec<String>,
+    pub max_allocation: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Queue {
+    pub flags: vk::QueueFlags,
+    pub timestamp_bits: u32,
+    /// Also true when there is no window.
+    pub presents: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Choices {
+    pub queue_family: u32,
+    pub timestamp_bits: u32,
+    pub depth: Format,
+    pub depth_stencil: Format,
+    pub shadow: Format,
+    /// Whether RGBA32F can be blended into and filtered.
+    pub wide_blending: bool,
+    pub anisotropy: Option<f32>,
+    pub is_cpu: bool,
+}
+
+impl Capabilities {
+    pub fn query(
+        instance: &Instance,
+        presents: &dyn Fn(vk::PhysicalDevice, u32) -> bool,
+    ) -> Result<Vec<Self>> {
+        let raw = &instance.raw;
+        // SAFETY: plain queries of a live instance, about the devices that it lists.
+        unsafe {
+            let handles = raw.enumerate_physical_devices().unwrap_or_default();
+            ensure!(
+                !handles.is_empty(),
+                "no Vulkan device was found; {INSTALL_A_DRIVER}"
+            );
+            let query = |handle| {
+                let properties = raw.get_physical_device_properties(handle);
+                let mut driver = vk::PhysicalDeviceDriverProperties::default();
+                let mut memory = vk::PhysicalDeviceMaintenance3Properties::default();
+                if properties.api_version >= vk::API_VERSION_1_2 {
+                    let mut all = vk::PhysicalDeviceProperties2::default()
+                        .push_next(&mut driver)
+                        .push_next(&mut memory);
+                    raw.get_physical_device_properties2(handle, &mut all);
+                }
+                let families = raw.get_physical_device_queue_family_properties(handle);
+                let extensions = raw
+                    .enumerate_device_extension_properties(handle)
+                    .map_err(explain)?;
+                let format = |format| {
+                    (
+                        format,
+                        raw.get_physical_device_format_properties(handle, format)
+                            .optimal_tiling_features,
+                    )
+                };
+                Ok(Self {
+                    handle,
+                    properties,
+                    features: raw.get_physical_device_features(handle),
+                    driver: format!(
+                        "{} {}",
+                        text(driver.driver_name_as_c_str()),
+                        text(driver.driver_info_as_c_str())
+                    ),
+                    queues: (0..)
+                        .zip(families)
+                        .map(|(index, family)| Queue {
+                            flags: family.queue_flags,
+                            timestamp_bits: family.timestamp_valid_bits,
+                            presents: presents(handle, index),
+                        })
+                        .collect(),
+                    formats: OPTIONAL_FORMATS.map(format).into(),
+                    extensions: extensions
+                        .iter()
+                        .map(|found| text(found.extension_name_as_c_str()))
+                        .collect(),
+                    max_allocation: memory.max_memory_allocation_size,
+                })
+            };
+            handles.into_iter().map(query).collect()
+        }
+    }
+
+    pub fn info(&self, index: usize) -> DeviceInfo {
+        let version = self.properties.api_version;
+        DeviceInfo {
+            index,
+            name: text(self.properties.device_name_as_c_str()),
+            kind: KINDS[self.rank()].1,
+            driver: self.driver.clone(),
+            vulkan: format!(
+                "{}.{}.{}",
+                vk::api_version_major(version),
+                vk::api_version_minor(version),
+                vk::api_version_patch(version)
+            ),
+            missing: self.choices().err().unwrap_or_default(),
+        }
+    }
+
+    fn rank(&self) -> usize {
+        KINDS
+            .iter()
+            .position(|(kind, _)| *kind == self.properties.device_type)
+            .unwrap_or(KINDS.len() - 1)
+    }
+
+    /// The error lists all that the device lacks.
+    pub fn choices(&self) -> Result<Choices, Vec<String>> {
+        let limits = &self.properties.limits;
+        let supports = |format, wanted| {
+            self.formats
+                .get(&format)
+                .is_some_and(|found| found.contains(wanted))
+        };
+        let depth = |formats: &[Format]| {
+            formats
+                .iter()
+                .copied()
+                .find(|&format| supports(format, F::DEPTH_STENCIL_ATTACHMENT | F::SAMPLED_IMAGE))
+        };
+        let depth_stencil = depth(&[Format::D32_SFLOAT_S8_UINT, Format::D24_UNORM_S8_UINT]);
+        let shadow = depth(&[Format::D32_SFLOAT, Format::D16_UNORM]);
+        let work = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+        let queue = (0..)
+            .zip(&self.queues)
+            .find(|(_, queue)| queue.flags.contains(work) && queue.presents);
+        let needs = [
+            (
+                self.properties.api_version >= vk::API_VERSION_1_3,
+                "Vulkan 1.3",
+            ),
+            (
+                queue.is_some(),
+                "a queue for graphics and compute (and, with a window, presenting)",
+            ),
+            (
+                depth_stencil.is_some() && shadow.is_some(),
+                "a D32S8 or D24S8 format that can be sampled",
+            ),
+            (
+                self.features.shader_storage_image_write_without_format == vk::TRUE,
+                "shaderStorageImageWriteWithoutFormat",
+            ),
+            (
+                self.features.full_draw_index_uint32 == vk::TRUE,
+                "fullDrawIndexUint32",
+            ),
+            (
+                limits.max_compute_work_group_invocations >= 256,
+                "256 invocations in a workgroup",
+            ),
+        ];
+        let missing: Vec<String> = needs
+            .iter()
+            .filter(|(met, _)| !met)
+            .map(|(_, need)| need.to_string())
+            .collect();
+        let (Some((queue_family, queue)), Some(depth_stencil), Some(shadow), []) =
+            (queue, depth_stencil, shadow, &missing[..])
+        else {
+            return Err(missing);
+        };
+        let is_cpu = self.properties.device_type == vk::PhysicalDeviceType::CPU;
+        Ok(Choices {
+            queue_family,
+            timestamp_bits: queue.timestamp_bits,
+            depth: depth(&[Format::D32_SFLOAT]).unwrap_or(depth_stencil),
+            depth_stencil,
+            shadow,
+            wide_blending: supports(
+                Format::R32G32B32A32_SFLOAT,
+                F::COLOR_ATTACHMENT_BLEND | F::SAMPLED_IMAGE_FILTER_LINEAR,
+            ),
+            // A CPU pays for every tap, and lavapipe's anisotropic filter is many times slower.
+            anisotropy: (self.features.sampler_anisotropy == vk::TRUE && !is_cpu)
+                .then_some(limits.max_sampler_anisotropy.min(8.0)),
+            is_cpu,
+        })
+    }
+}
+
+/// `wanted` is an index or part of a name. Without it, the best kind of usable device wins.
+pub(super) fn choose(devices: &[Capabilities], wanted: Option<&str>) -> Result<(usize, Choices)> {
+    let infos: Vec<DeviceInfo> = devices
+        .iter()
+        .enumerate()
+        .map(|(index, device)| device.info(index))
+        .collect();
+    let matches = |info: &&DeviceInfo| match wanted.map(|text| (text, text.parse::<usize>())) {
+        None => true,
+        Some((_, Ok(index))) if index < infos.len() => info.index == index,
+        // "4090" is part of a name, but a lone digit is in nearly every name.
+        Some((text, Ok(_))) if text.len() < 3 => false,
+        Some((text, _)) => info.name.to_lowercase().contains(&text.to_lowercase()),
+    };
+    let best = infos
+        .iter()
+        .filter(matches)
+        .min_by_key(|info| (!info.missing.is_empty(), devices[info.index].rank()));
+    let best = best.with_context(|| {
+        let names: Vec<String> = infos
+            .iter()
+            .map(|info| format!("{}: {}", info.index, info.name))
+            .collect();
+        format!(
+            "no device matches `{}`; there are: {}",
+            wanted.unwrap_or_default(),
+            names.join("; ")
+        )
+    })?;
+    match devices[best.index].choices() {
+        Ok(choices) => Ok((best.index, choices)),
+        Err(missing) => bail!(
+            "{} lacks {}; update its driver, or pick another of `afterglow devices` with --device",
+            best.name,
+            missing.join(", ")
+        ),
+    }
+}
+
+fn text<E>(name: Result<&std::ffi::CStr, E>) -> String {
+    name.unwrap_or_default().to_string_lossy().into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use vk::PhysicalDeviceType as Type;
+
+    use super::*;
+
+    fn device(name: &std::ffi::CStr, kind: Type) -> Capabilities {
+        let limits = vk::PhysicalDeviceLimits::default()
+            .max_compute_work_group_invocations(1024)
+            .max_sampler_anisotropy(16.0);
+        let properties = vk::PhysicalDeviceProperties::default()
+            .api_version(vk::API_VERSION_1_3)
+            .device_type(kind)
+            .limits(limits);
+        let flags = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+        Capabilities {
+            properties: properties.device_name(name).unwrap(),
+            features: vk::PhysicalDeviceFeatures::default()
+                .shader_storage_image_write_without_format(true)
+                .full_draw_index_uint32(true)
+                .sampler_anisotropy(true),
+            queues: vec![
+                Queue {
+                    flags: vk::QueueFlags::TRANSFER,
+                    timestamp_bits: 0,
+                    presents: true,
+                },
+                Queue {
+                    flags,
+                    timestamp_bits: 36,
+                    presents: true,
+                },
+            ],
+            formats: OPTIONAL_FORMATS
+                .map(|format| (format, F::from_raw(!0)))
+                .into(),
+            ..Capabilities::default()
+        }
+    }
+
+    fn three() -> Vec<Capabilities> {
+        vec![
+            device(c"llvmpipe 15", Type::CPU),
+            device(c"Iris", Type::INTEGRATED_GPU),
+            device(c"GeForce 4090", Type::DISCRETE_GPU),
+        ]
+    }
+
+    #[test]
+    fn prefers_discrete_then_integrated_and_passes_over_the_unusable() {
+        let mut devices = three();
+        assert_eq!(choose(&devices, None).unwrap().0, 2);
+        devices[2].properties.api_version = vk::API_VERSION_1_1;
+        assert_eq!(choose(&devices, None).unwrap().0, 1);
+        let error = choose(&devices, Some("geforce")).unwrap_err().to_string();
+        assert!(
+            error.starts_with("GeForce 4090 lacks Vulkan 1.3;"),
+            "{error}"
+        );
+    }
+
+    #[test]
+    fn picks_by_index_or_name() {
+        for (wanted, index) in [("0", 0), ("1", 1), ("IRIS", 1), ("4090", 2)] {
+            assert_eq!(choose(&three(), Some(wanted)).unwrap().0, index);
+        }
+        assert!(
+            choose(&three(), Some("5"))
+                .unwrap_err()
+                .to_string()
+                .contains("1: Iris")
+        );
+    }
+
+    #[test]
+    fn a_desktop_without_d24s8_gets_d32s8() {
+        let mut radeon = device(c"Radeon", Type::DISCRETE_GPU);
+        radeon.formats.remove(&Format::D24_UNORM_S8_UINT);
+        let choices = radeon.choices().unwrap();
+        assert_eq!(
+            (choices.depth, choices.depth_stencil),
+            (Format::D32_SFLOAT, Format::D32_SFLOAT_S8_UINT)
+        );
+        assert_eq!(
+            (
+                choices.queue_family,
+                choices.timestamp_bits,
+                choices.anisotropy
+            ),
+            (1, 36, Some(8.0))
+        );
+    }
+
+    #[test]
+    fn a_small_device_falls_back() {
+        let mut small = device(c"Mobile", Type::INTEGRATED_GPU);
+        small
+            .formats
+            .retain(|format, _| matches!(*format, Format::D24_UNORM_S8_UINT | Format::D16_UNORM));
+        small.features.sampler_anisotropy = vk::FALSE;
+        let choices = small.choices().unwrap();
+        assert_eq!(
+            [choices.depth, choices.depth_stencil],
+            [Format::D24_UNORM_S8_UINT; 2]
+        );
+        assert_eq!(
+            (choices.shadow, choices.wide_blending, choices.anisotropy),
+            (Format::D16_UNORM, false, None)
+        );
+    }
+
+    #[test]
+    fn all_that_is_missing_is_named() {
+        let mut poor = device(c"Old", Type::DISCRETE_GPU);
+        poor.formats.clear();
+        poor.queues[1].presents = false;
+        poor.features = vk::PhysicalDeviceFeatures::default();
+        poor.properties.limits.max_compute_work_group_invocations = 128;
+        assert_eq!(poor.choices().unwrap_err().len(), 5);
+    }
+}

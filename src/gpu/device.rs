@@ -1,0 +1,202 @@
+//! The logical device, its one queue and its allocator.
+
+use std::ffi::{CStr, CString};
+use std::mem::ManuallyDrop;
+use std::ops::Deref;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use anyhow::Result;
+use ash::{ext, khr, vk};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
+
+use super::capabilities::{self, Capabilities};
+use super::{Choices, DeviceInfo, Instance, ValidationLog, explain};
+
+/// Which device to open, and how.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GpuOptions {
+    /// An index or part of a name. `None`: discrete, then integrated, then CPU.
+    pub device: Option<String>,
+    /// Runs under the Khronos validation layer, with synchronisation checks.
+    pub validate: bool,
+}
+
+/// An open Vulkan device. Clones share it.
+#[derive(Clone)]
+pub struct Gpu {
+    pub(crate) device: Arc<Device>,
+}
+
+impl Gpu {
+    /// Opens a device. It needs no window or display.
+    pub fn new(options: &GpuOptions) -> Result<Self> {
+        let instance = Arc::new(Instance::new(options.validate, &[])?);
+        Self::open(instance, options, &[], &|_, _| true)
+    }
+
+    /// `presents` says whether a queue family of a device can present to the window.
+    pub(crate) fn open(
+        instance: Arc<Instance>,
+        options: &GpuOptions,
+        extensions: &[&CStr],
+        presents: &dyn Fn(vk::PhysicalDevice, u32) -> bool,
+    ) -> Result<Self> {
+        let mut devices = Capabilities::query(&instance, presents)?;
+        let (index, choices) = capabilities::choose(&devices, options.device.as_deref())?;
+        let device = Device::new(
+            instance,
+            devices.swap_remove(index),
+            index,
+            choices,
+            extensions,
+        )?;
+        Ok(Self {
+            device: Arc::new(device),
+        })
+    }
+
+    /// Every device of this machine, usable or not.
+    pub fn list() -> Result<Vec<DeviceInfo>> {
+        let devices = Capabilities::query(&Instance::new(false, &[])?, &|_, _| true)?;
+        Ok(devices
+            .iter()
+            .enumerate()
+            .map(|(index, device)| device.info(index))
+            .collect())
+    }
+
+    /// The device that was opened.
+    pub fn info(&self) -> &DeviceInfo {
+        &self.device.info
+    }
+
+    /// Stays empty unless [`GpuOptions::validate`] was set.
+    pub fn validation_log(&self) -> ValidationLog {
+        self.device.instance.log.clone()
+    }
+}
+
+pub(crate) struct Device {
+    raw: ash::Device,
+    pub info: DeviceInfo,
+    pub physical: vk::PhysicalDevice,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub max_allocation: u64,
+    pub choices: Choices,
+    pub debug: Option<ext::debug_utils::Device>,
+    pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    queue: Mutex<vk::Queue>,
+    pub instance: Arc<Instance>,
+}
+
+impl Device {
+    fn new(
+        instance: Arc<Instance>,
+        found: Capabilities,
+        index: usize,
+        choices: Choices,
+        extensions: &[&CStr],
+    ) -> Result<Self> {
+        let mut extensions: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
+        // A device that offers this extension requires it.
+        if found
+            .extensions
+            .iter()
+            .any(|name| name.as_bytes() == khr::portability_subset::NAME.to_bytes())
+        {
+            extensions.push(khr::portability_subset::NAME.as_ptr());
+        }
+        let queues = [vk::DeviceQueueCreateInfo::default()
+            .queue_family_index(choices.queue_family)
+            .queue_priorities(&[1.0])];
+        let features = vk::PhysicalDeviceFeatures::default()
+            .shader_storage_image_write_without_format(true)
+            .full_draw_index_uint32(true)
+            .sampler_anisotropy(choices.anisotropy.is_some());
+        let mut features13 = vk::PhysicalDeviceVulkan13Features::default().synchronization2(true);
+        let info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_extension_names(&extensions)
+            .enabled_features(&features)
+            .push_next(&mut features13);
+        // SAFETY: `choices` found the queue and the features on this device.
+        let raw =
+            unsafe { instance.raw.create_device(found.handle, &info, None) }.map_err(explain)?;
+        // SAFETY: the device was just made with this queue.
+        let queue = unsafe { raw.get_device_queue(choices.queue_family, 0) };
+        const BLOCK_BYTES: u64 = 32 << 20;
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: raw.clone(),
+            physical_device: found.handle,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES),
+        })?;
+        let device = Self {
+            debug: instance
+                .has_debug_utils
+                .then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
+            raw,
+            info: found.info(index),
+            physical: found.handle,
+            limits: found.properties.limits,
+            max_allocation: found.max_allocation,
+            choices,
+            allocator: ManuallyDrop::new(Arc::new(Mutex::new(allocator))),
+            queue: Mutex::new(queue),
+            instance,
+        };
+        device.name(queue, "queue");
+        Ok(device)
+    }
+
+    /// Vulkan leaves it to us to keep two threads from using the queue at once.
+    pub fn queue(&self) -> MutexGuard<'_, vk::Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        self.allocator
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The name that debuggers and validation messages show.
+    pub fn name(&self, handle: impl vk::Handle, name: &str) {
+        if let Some(debug) = &self.debug {
+            let name = c_string(name);
+            let info = vk::DebugUtilsObjectNameInfoEXT::default()
+                .object_handle(handle)
+                .object_name(&name);
+            // SAFETY: callers name an object of this device that they have just made.
+            // A name is a courtesy, so failing to set it is no error.
+            let _ = unsafe { debug.set_debug_utils_object_name(&info) };
+        }
+    }
+}
+
+pub(super) fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', " ")).unwrap_or_default()
+}
+
+impl Deref for Device {
+    type Target = ash::Device;
+
+    fn deref(&self) -> &ash::Device {
+        &self.raw
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        // SAFETY: every object keeps its device alive, and `Commands` waits for its
+        // work, so nothing is left. The allocator is not used again.
+        unsafe {
+            ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_device(None);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The Vulkan loader and instance.
+
+use std::ffi::{CStr, c_char};
+
+use anyhow::{Error, Result, anyhow, ensure};
+use ash::{ext, khr, vk};
+
+use super::ValidationLog;
+
+const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+pub(super) const INSTALL_A_DRIVER: &str = "install your GPU's Vulkan driver, or the CPU driver \
+    lavapipe (Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers)";
+
+pub(crate) struct Instance {
+    pub raw: ash::Instance,
+    pub entry: ash::Entry,
+    pub has_debug_utils: bool,
+    pub log: ValidationLog,
+    messenger: Option<vk::DebugUtilsMessengerEXT>,
+}
+
+impl Instance {
+    /// `surface_extensions` are what a window needs, if there is one.
+    pub fn new(validate: bool, surface_extensions: &[&CStr]) -> Result<Self> {
+        // SAFETY: the system's Vulkan loader is trusted to be one.
+        let entry = unsafe { ash::Entry::load() }
+            .map_err(|_| anyhow!("the Vulkan loader is missing; {INSTALL_A_DRIVER}"))?;
+        // SAFETY: plain queries of the loader.
+        let (layers, available) = unsafe {
+            (
+                entry.enumerate_instance_layer_properties()?,
+                entry.enumerate_instance_extension_properties(None)?,
+            )
+        };
+        ensure!(
+            !validate
+                || layers
+                    .iter()
+                    .any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER)),
+            "validation needs the Khronos validation layer; install the Vulkan SDK \
+             (Debian and Ubuntu: apt install vulkan-validationlayers)"
+        );
+        let has = |name: &CStr| {
+            available
+                .iter()
+                .any(|found| found.extension_name_as_c_str() == Ok(name))
+        };
+        let has_debug_utils = validate || has(ext::debug_utils::NAME);
+        // MoltenVK is hidden from programs that do not ask for it.
+        let portability = has(khr::portability_enumeration::NAME);
+        let extensions: Vec<*const c_char> = [
+            (has_debug_utils, ext::debug_utils::NAME),
+            (portability, khr::portability_enumeration::NAME),
+            (validate, ext::validation_features::NAME),
+        ]
+        .into_iter()
+        .filter_map(|(wanted, name)| wanted.then_some(name))
+        .chain(surface_extensions.iter().copied())
+        .map(CStr::as_ptr)
+        .collect();
+
+        let log = ValidationLog::default();
+        let application = vk::ApplicationInfo::default()
+            .application_name(c"afterglow")
+            .api_version(vk::API_VERSION_1_3);
+        let layer_names = [VALIDATION_LAYER.as_ptr()];
+        let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
+        let mut features =
+            vk::ValidationFeaturesEXT::default().enabled_validation_features(&checks);
+        let mut messenger_info = log.messenger_info();
+        let mut info = vk::InstanceCreateInfo::default()
+            .application_info(&application)
+            .enabled_extension_names(&extensions);
+        if portability {
+            info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
+        }
+        if validate {
+            // Chained here, the messenger also hears what is said while the instance is destroyed.
+            info = info
+                .enabled_layer_names(&layer_names)
+                .push_next(&mut features)
+                .push_next(&mut messenger_info);
+        }
+        // SAFETY: all that `info` points to lives through the call, and `log` as long as the instance.
+        let raw = unsafe { entry.create_instance(&info, None) }.map_err(|error| {
+            anyhow!("no working Vulkan driver was found ({error:?}); {INSTALL_A_DRIVER}")
+        })?;
+
+        let mut instance = Self {
+            raw,
+            entry,
+            has_debug_utils,
+            log,
+            messenger: None,
+        };
+        if validate {
+            let info = instance.log.messenger_info();
+            // SAFETY: the extension is enabled, and `log` outlives the messenger.
+            instance.messenger = Some(unsafe {
+                instance
+                    .debug_utils()
+                    .create_debug_utils_messenger(&info, None)
+            }?);
+        }
+        Ok(instance)
+    }
+
+    pub fn validates(&self) -> bool {
+        self.messenger.is_some()
+    }
+
+    fn debug_utils(&self) -> ext::debug_utils::Instance {
+        ext::debug_utils::Instance::new(&self.entry, &self.raw)
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: devices and surfaces keep the instance alive, so none is left.
+        unsafe {
+            if let Some(messenger) = self.messenger {
+                self.debug_utils()
+                    .destroy_debug_utils_messenger(messenger, None);
+            }
+            self.raw.destroy_instance(None);
+        }
+    }
+}
+
+/// A Vulkan error in words that say what to do.
+pub(crate) fn explain(error: vk::Result) -> Error {
+    match error {
+        vk::Result::ERROR_DEVICE_LOST => anyhow!(
+            "the Vulkan device was lost: the driver crashed, or gave up on a frame that took too \
+             long; try a smaller size, fewer lights or another --device"
+        ),
+        vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
+            anyhow!(
+                "the device is out of memory; try a smaller size, or smaller models and textures"
+            )
+        }
+        _ => anyhow!("Vulkan failed with {error:?}"),
+    }
+}

@@ -1,0 +1,25 @@
+//! Owned Vulkan objects, each freed by `Drop`. Nothing here knows about shading.
+
+mod capabilities;
+mod commands;
+mod descriptors;
+mod device;
+mod format;
+mod instance;
+mod memory;
+mod owned;
+mod pipeline;
+mod validation;
+
+pub(crate) use capabilities::Choices;
+pub use capabilities::DeviceInfo;
+pub(crate) use commands::Commands;
+pub(crate) use descriptors::{Descriptor, DescriptorSets, SetLayout};
+pub(crate) use device::Device;
+pub use device::{Gpu, GpuOptions};
+pub(crate) use format::texel_bytes;
+pub(crate) use instance::{Instance, explain};
+pub(crate) use memory::{Buffer, Image};
+pub(crate) use owned::Owned;
+pub(crate) use pipeline::{Blend, Graphics, Options, Pipeline, Program, Shader, Stencil, Stream};
+pub use validation::ValidationLog;

@@ -1,0 +1,75 @@
+//! Collects what the validation layer says.
+
+use std::ffi::c_void;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::vk;
+
+/// The validation layer's warnings and errors.
+///
+/// A clone outlives its [`Gpu`](crate::Gpu), and then holds the reports of leaked objects too.
+#[derive(Clone, Debug, Default)]
+pub struct ValidationLog(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    messages: Mutex<Vec<String>>,
+    quiet: AtomicBool,
+}
+
+/// A fault that repeats every frame must not fill the memory.
+const MOST_MESSAGES: usize = 1000;
+
+impl ValidationLog {
+    /// Removes and returns the messages so far, up to the first thousand.
+    pub fn take(&self) -> Vec<String> {
+        std::mem::take(
+            &mut self
+                .0
+                .messages
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        )
+    }
+
+    /// Stops messages from also going to the `log` crate.
+    pub(crate) fn silence(&self) {
+        self.0.quiet.store(true, Ordering::Relaxed);
+    }
+
+    /// This log must outlive the messenger.
+    pub(super) fn messenger_info(&self) -> vk::DebugUtilsMessengerCreateInfoEXT<'static> {
+        use vk::{
+            DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type,
+        };
+        vk::DebugUtilsMessengerCreateInfoEXT::default()
+            .message_severity(Severity::WARNING | Severity::ERROR)
+            // Not GENERAL: that is the loader, remarking on drivers that we do not use.
+            .message_type(Type::VALIDATION | Type::PERFORMANCE)
+            .pfn_user_callback(Some(on_message))
+            .user_data(Arc::as_ptr(&self.0).cast_mut().cast())
+    }
+}
+
+unsafe extern "system" fn on_message(
+    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
+    shared: *mut c_void,
+) -> vk::Bool32 {
+    // SAFETY: the layer passes valid data, and the pointer from `messenger_info`.
+    let (text, shared) = unsafe { ((*data).message_as_c_str(), &*shared.cast::<Shared>()) };
+    let text = text.unwrap_or_default().to_string_lossy().into_owned();
+    let mut messages = shared
+        .messages
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner);
+    if messages.len() < MOST_MESSAGES {
+        if !shared.quiet.load(Ordering::Relaxed) {
+            log::error!("{text}");
+        }
+        messages.push(text);
+    }
+    vk::FALSE
+}

@@ -1,0 +1,84 @@
+//! Culls the lights into screen tiles, before the render pass.
+//!
+//! Compute cannot run between subpasses, so this cannot see the depth buffer. Depth is
+//! culled apart from it instead: the lights are sorted by depth, and a pixel looks up which
+//! range of them reaches its own. The G-buffer then never has to leave the render pass.
+
+use ash::vk::Format;
+
+use crate::frame::shaders::{self, limit, slot};
+use crate::frame::{BufferId, FeedId, FeedKind, Frame, PassBuilder};
+use crate::gpu::Options;
+use crate::plan::{Life, Use};
+use crate::snapshot::DEPTH_BINS;
+
+const _: () = assert!(DEPTH_BINS == limit::DEPTH_BINS as usize);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Tiles {
+    masks: BufferId,
+    depth_bins: FeedId,
+}
+
+/// `None` if there is nothing to cull.
+pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
+    let lights = frame.setup.local_lights;
+    if lights == 0 {
+        return None;
+    }
+    let masks = frame.buffer("tile masks", frame.setup.mask_bytes(lights), Life::Frame);
+    let bytes_per_word = frame.setup.mask_bytes(1);
+    let mut clear = frame.transfer("clear tiles");
+    clear.buffer(masks, Use::Clear);
+    clear.record(move |cmd| {
+        cmd.clear(
+            masks,
+            bytes_per_word * u64::from(cmd.snapshot.lights.local().div_ceil(32)),
+        )
+    });
+
+    let bounds = light_bounds(frame);
+    let mut pass = frame.compute("cull");
+    pass.feed(slot::LIGHT_BOUNDS, bounds);
+    pass.storage_buffer(slot::TILE_MASKS, masks, Use::StorageReadWrite);
+    let pipeline = pass.compute_pipeline(shaders::CULL_COMP, Options::default());
+    pass.record(move |cmd| {
+        cmd.bind(pipeline);
+        cmd.dispatch([
+            cmd.snapshot
+                .lights
+                .local()
+                .div_ceil(limit::CULL_LIGHTS)
+                .max(1),
+            1,
+        ]);
+    });
+
+    let kind = FeedKind::Texels(Format::R32G32_UINT);
+    let depth_bins = frame.feed("depth bins", kind, DEPTH_BINS * 8, |now| {
+        bytemuck::cast_slice(&now.lights.bins)
+    });
+    Some(Tiles { masks, depth_bins })
+}
+
+pub(super) fn light_bounds(frame: &mut Frame<'_>) -> FeedId {
+    let (kind, bytes) = (
+        FeedKind::Texels(Format::R32G32B32A32_SFLOAT),
+        frame.setup.local_lights as usize * 16,
+    );
+    frame.feed("light bounds", kind, bytes, |now| {
+        bytemuck::cast_slice(&now.lights.bounds)
+    })
+}
+
+/// For `tiles.glsl`.
+pub(super) fn bind(pass: &mut PassBuilder<'_, '_>, tiles: Option<Tiles>) {
+    if let Some(tiles) = tiles {
+        pass.texel_buffer(slot::TILE_MASKS, tiles.masks);
+        pass.feed(slot::DEPTH_BINS, tiles.depth_bins);
+    } else {
+        let blank = pass.frame.assets.common.blank_texels();
+        pass.fixed(slot::TILE_MASKS, blank);
+        pass.fixed(slot::DEPTH_BINS, blank);
+    }
+}

@@ -1,0 +1,133 @@
+//! FXAA and the effects: filters on the encoded picture, one dispatch each.
+
+use anyhow::Result;
+use ash::vk::Format;
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat3, Mat4, Vec3};
+
+use super::finish::Chain;
+use crate::frame::shaders::{self, option, slot};
+use crate::frame::{Frame, ImageId};
+use crate::scene::Effect;
+
+/// The few things that `effect.comp` can do; every effect is one of them.
+enum Filter {
+    ColorMatrix(Mat4),
+    /// The rows of a convolution, and a bias.
+    Kernel(Vec<Vec<f32>>, f32),
+    Sobel,
+    Ripple,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+struct Constants {
+    color_matrix: Mat4,
+    radius: [u32; 2],
+    bias: f32,
+    _padding: f32,
+}
+
+fn filter(effect: &Effect) -> (&'static str, Filter) {
+    let rows = |rows: [[f32; 3]; 3], bias| Filter::Kernel(rows.map(Vec::from).into(), bias);
+    let around = |centre| rows([[-1.0; 3], [-1.0, centre, -1.0], [-1.0; 3]], 0.0);
+    let binomial = |taps: &[f32]| {
+        let sum = taps.iter().sum::<f32>().powi(2);
+        Filter::Kernel(
+            taps.iter()
+                .map(|y| taps.iter().map(|x| x * y / sum).collect())
+                .collect(),
+            0.0,
+        )
+    };
+    let luma = Mat3::from_cols(
+        Vec3::splat(0.2126),
+        Vec3::splat(0.7152),
+        Vec3::splat(0.0722),
+    );
+    match effect {
+        Effect::Invert => (
+            "invert",
+            Filter::ColorMatrix(
+                Mat4::from_translation(Vec3::ONE) * Mat4::from_scale(Vec3::NEG_ONE),
+            ),
+        ),
+        Effect::Grayscale => ("grayscale", Filter::ColorMatrix(Mat4::from_mat3(luma))),
+        Effect::Balance(rgb) => (
+            "balance",
+            Filter::ColorMatrix(Mat4::from_diagonal(rgb.extend(1.0))),
+        ),
+        Effect::Sharpen => ("sharpen", around(9.0)),
+        Effect::Edges => ("edges", around(8.0)),
+        Effect::Blur => ("blur", binomial(&[1.0, 2.0, 1.0])),
+        Effect::Blur5 => ("blur5", binomial(&[1.0, 4.0, 6.0, 4.0, 1.0])),
+        Effect::Laplace => (
+            "laplace",
+            rows([[0.0, -1.0, 0.0], [-1.0, 4.0, -1.0], [0.0, -1.0, 0.0]], 0.0),
+        ),
+        Effect::Sobel => ("sobel", Filter::Sobel),
+        Effect::Emboss => (
+            "emboss",
+            rows([[1.0, 0.0, 0.0], [0.0; 3], [0.0, 0.0, -1.0]], 0.5),
+        ),
+        Effect::Kernel(weights) => ("kernel", Filter::Kernel(weights.clone(), 0.0)),
+        Effect::Ripple => ("ripple", Filter::Ripple),
+    }
+}
+
+pub(crate) fn add(
+    frame: &mut Frame<'_>,
+    chain: &mut Chain,
+    index: usize,
+    effect: &Effect,
+    source: ImageId,
+) -> Result<ImageId> {
+    let (name, filter) = filter(effect);
+    let (mut constants, mut weights) = (Constants::default(), frame.assets.common.blank_texels());
+    let kind: u32 = match filter {
+        Filter::ColorMatrix(matrix) => {
+            constants.color_matrix = matrix;
+            0
+        }
+        Filter::Kernel(rows, bias) => {
+            (constants.radius, constants.bias) = (
+                [rows[0].len(), rows.len()].map(|side| side as u32 / 2),
+                bias,
+            );
+            // A convolution meets the pixels with its kernel turned half around.
+            let flipped: Vec<f32> = rows.into_iter().flatten().rev().collect();
+            weights =
+                frame
+                    .uploads
+                    .texels(&format!("{name} weights"), Format::R32_UINT, &flipped)?;
+            1
+        }
+        Filter::Sobel => 2,
+        Filter::Ripple => 3,
+    };
+    let size = frame.setup.size;
+    let mut pass = frame.compute(&format!("effect {index} {name}"));
+    pass.fetch(slot::SOURCE, source);
+    pass.fixed(slot::KERNEL, weights);
+    let (target, options) = chain.next(&mut pass)?;
+    pass.dispatch(
+        shaders::EFFECT_COMP,
+        options.with(option::KIND, kind),
+        constants,
+        size,
+    );
+    Ok(target)
+}
+
+pub(crate) fn add_fxaa(
+    frame: &mut Frame<'_>,
+    chain: &mut Chain,
+    source: ImageId,
+) -> Result<ImageId> {
+    let size = frame.setup.size;
+    let mut pass = frame.compute("fxaa");
+    pass.fetch(slot::SOURCE, source);
+    let (target, options) = chain.next(&mut pass)?;
+    pass.dispatch(shaders::FXAA_COMP, options, (), size);
+    Ok(target)
+}

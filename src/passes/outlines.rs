@@ -1,0 +1,97 @@
+//! Stencil outlines: marks each object's silhouette, then draws the object shifted in eight
+//! directions wherever the mark is not. Unlike swelling it along its normals, that leaves
+//! no gaps at hard edges, and gives a line of even width.
+
+use std::f32::consts::TAU;
+
+use ash::vk::{CompareOp, StencilOp};
+use glam::{Vec2, Vec3};
+
+use crate::frame::streams::{POSITION, TRANSFORM};
+use crate::frame::{PassBuilder, PipelineId, Recorder, shaders};
+use crate::gpu::{Graphics, Stencil};
+
+const DIRECTIONS: u32 = 8;
+/// In pixels of a picture with 720 rows.
+const WIDTH: f32 = 3.0;
+
+/// The batches of one colour share a silhouette, so that no line parts a model's materials.
+struct Group {
+    color: Vec3,
+    mark: Vec<Option<PipelineId>>,
+    line: Vec<Option<PipelineId>>,
+}
+
+pub(super) struct Outlines {
+    groups: Vec<Group>,
+    width: f32,
+}
+
+impl Outlines {
+    pub fn new(pass: &mut PassBuilder<'_, '_>) -> Option<Self> {
+        let batches = &pass.frame.stage.batches;
+        let mut groups: Vec<Group> = Vec::new();
+        for color in batches.iter().filter_map(|batch| batch.outline) {
+            if groups.iter().any(|group| group.color == color) {
+                continue;
+            }
+            let mut pipelines = |name, fragment, compare, stencil_pass, depth_test| {
+                let stencil = Some(
+                    [Stencil {
+                        compare,
+                        pass: stencil_pass,
+                        depth_fail: StencilOp::KEEP,
+                    }; 2],
+                );
+                let state = Graphics {
+                    streams: &[POSITION, TRANSFORM],
+                    stencil,
+                    depth_test,
+                    ..Graphics::new(shaders::OUTLINE_VERT, fragment)
+                };
+                let pipeline = pass.pipeline(name, state);
+                batches
+                    .iter()
+                    .map(|batch| (batch.outline == Some(color)).then_some(pipeline))
+                    .collect()
+            };
+            let mark = pipelines(
+                "mark silhouette",
+                None,
+                CompareOp::ALWAYS,
+                StencilOp::REPLACE,
+                None,
+            );
+            let line = pipelines(
+                "outline",
+                Some(shaders::OUTLINE_FRAG),
+                CompareOp::NOT_EQUAL,
+                StencilOp::KEEP,
+                Some(CompareOp::GREATER),
+            );
+            groups.push(Group { color, mark, line });
+        }
+        let width = (WIDTH * pass.frame.setup.size[1] as f32 / 720.0).max(1.0);
+        (!groups.is_empty()).then_some(Self { groups, width })
+    }
+
+    pub fn record(&self, cmd: &mut Recorder<'_>) {
+        for (index, group) in (0..).zip(&self.groups) {
+            // A value of its own spares a clear between the groups.
+            cmd.stencil_reference(1 + index % 255);
+            let mut draw = |pipelines, shift: Vec2| {
+                let [r, g, b] = group.color.min(Vec3::splat(65504.0)).into();
+                cmd.push(&[r, g, b, 1.0, shift.x, shift.y]);
+                cmd.draw_meshes(&cmd.snapshot.opaque, pipelines, true);
+                cmd.draw_meshes(&cmd.snapshot.transparent, pipelines, true);
+            };
+            draw(&group.mark, Vec2::ZERO);
+            for direction in 0..DIRECTIONS {
+                draw(
+                    &group.line,
+                    self.width * Vec2::from_angle(TAU * direction as f32 / DIRECTIONS as f32),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Each render pass's attachments, with their load and store ops.
+
+use std::ops::Range;
+
+use ash::vk::{self, AccessFlags2 as A, PipelineStageFlags2 as S};
+
+use super::uses::{COLOR_READ, COLOR_WRITE};
+use super::{Life, Plan, ResourceId, Scope, Start, Use};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Attachment {
+    pub resource: ResourceId,
+    /// Stencil, where there is one, is loaded and stored along with depth.
+    pub load: vk::AttachmentLoadOp,
+    pub store: vk::AttachmentStoreOp,
+    pub clear: [f32; 4],
+    pub initial_layout: vk::ImageLayout,
+    pub final_layout: vk::ImageLayout,
+    pub load_reason: String,
+    pub store_reason: String,
+}
+
+/// The numbers are indices into the render pass's attachments.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Subpass {
+    pub colors: Vec<(u32, vk::ImageLayout)>,
+    pub inputs: Vec<(u32, vk::ImageLayout)>,
+    pub depth: Option<(u32, vk::ImageLayout)>,
+    /// Untouched here, but needed by a later subpass.
+    pub preserved: Vec<u32>,
+}
+
+pub(super) fn assign(plan: &mut Plan) {
+    for step in 0..plan.steps.len() {
+        let passes = plan.steps[step].passes.clone();
+        let mut attachments: Vec<Attachment> = Vec::new();
+        for access in plan.accesses[passes.clone()].concat() {
+            if access.attachment
+                && attachments
+                    .iter()
+                    .all(|known| known.resource != access.resource)
+            {
+                attachments.push(attachment(plan, access.resource, &passes, access.start));
+            }
+        }
+        let subpasses = passes
+            .clone()
+            .map(|pass| subpass(plan, pass, &passes, &attachments))
+            .collect();
+        for attachment in &attachments {
+            add_load_and_store(plan, attachment, &passes);
+        }
+        if let Some(render_pass) = &mut plan.steps[step].render_pass {
+            render_pass.attachments = attachments;
+            render_pass.subpasses = subpasses;
+        }
+    }
+}
+
+fn attachment(
+    plan: &Plan,
+    resource: ResourceId,
+    passes: &Range<usize>,
+    start: Start,
+) -> Attachment {
+    let name = |pass: usize| &plan.passes[pass].name;
+    let users: Vec<_> = plan.users(resource, passes.clone()).collect();
+    let (first, last) = (name(users[0].0), users[users.len() - 1].1);
+    let (load, clear, load_reason) = match start {
+        Start::Clear(value) => (
+            vk::AttachmentLoadOp::CLEAR,
+            value,
+            format!("{first} starts from a cleared image"),
+        ),
+        Start::Anything => (
+            vk::AttachmentLoadOp::DONT_CARE,
+            [0.0; 4],
+            format!("{first} writes every pixel that is read later"),
+        ),
+        Start::Keep => (
+            vk::AttachmentLoadOp::LOAD,
+            [0.0; 4],
+            format!("{first} needs what was drawn before"),
+        ),
+    };
+    let (store, store_reason) = match plan.users(resource, passes.end..plan.passes.len()).next() {
+        Some((reader, access)) if access.start == Start::Keep => (
+            vk::AttachmentStoreOp::STORE,
+            format!("{} needs it", name(reader)),
+        ),
+        None if plan.resource(resource).life != Life::Frame => (
+            vk::AttachmentStoreOp::STORE,
+            "it outlives the frame".to_owned(),
+        ),
+        _ => (
+            vk::AttachmentStoreOp::DONT_CARE,
+            "nothing reads it afterwards".to_owned(),
+        ),
+    };
+    Attachment {
+        resource,
+        load,
+        store,
+        clear,
+        // Filled in by `ordering`, which follows the layouts through the frame.
+        initial_layout: vk::ImageLayout::UNDEFINED,
+        final_layout: last.layout,
+        load_reason,
+        store_reason,
+    }
+}
+
+fn subpass(plan: &Plan, pass: usize, passes: &Range<usize>, attachments: &[Attachment]) -> Subpass {
+    let mut subpass = Subpass::default();
+    for &(resource, usage) in &plan.passes[pass].uses {
+        let index = attachments
+            .iter()
+            .position(|attachment| attachment.resource == resource);
+        let (Some(index), Some(access)) = (index, plan.access(pass, resource)) else {
+            continue;
+        };
+        let reference = (index as u32, access.layout);
+        match usage {
+            Use::Input => subpass.inputs.push(reference),
+            _ if usage.is_depth() => subpass.depth = Some(reference),
+            _ => subpass.colors.push(reference),
+        }
+    }
+    for (index, attachment) in (0..).zip(attachments) {
+        let used_in = |range| plan.users(attachment.resource, range).next().is_some();
+        let needed =
+            used_in(pass + 1..passes.end) || attachment.store == vk::AttachmentStoreOp::STORE;
+        if used_in(passes.start..pass) && !used_in(pass..pass + 1) && needed {
+            subpass.preserved.push(index);
+        }
+    }
+    subpass
+}
+
+/// Load and store ops are accesses too, of the first and the last subpass that use an
+/// attachment. Even `DONT_CARE` is a write.
+fn add_load_and_store(plan: &mut Plan, attachment: &Attachment, passes: &Range<usize>) {
+    let (load_read, load_write, store) = if plan.resource(attachment.resource).has_depth() {
+        (
+            Scope::new(S::EARLY_FRAGMENT_TESTS, A::DEPTH_STENCIL_ATTACHMENT_READ),
+            Scope::new(S::EARLY_FRAGMENT_TESTS, A::DEPTH_STENCIL_ATTACHMENT_WRITE),
+            Scope::new(S::LATE_FRAGMENT_TESTS, A::DEPTH_STENCIL_ATTACHMENT_WRITE),
+        )
+    } else {
+        (COLOR_READ, COLOR_WRITE, COLOR_WRITE)
+    };
+    let accesses = plan.accesses[passes.clone()].iter_mut().flatten();
+    let mut users: Vec<_> = accesses
+        .filter(|access| access.resource == attachment.resource)
+        .collect();
+    if let Some(first) = users.first_mut() {
+        match attachment.load {
+            vk::AttachmentLoadOp::LOAD => first.read |= load_read,
+            _ => first.write |= load_write,
+        }
+    }
+    if let Some(last) = users.last_mut() {
+        last.write |= store;
+    }
+}

@@ -1,0 +1,98 @@
+//! Which raster passes can share a render pass, and why the others cannot.
+
+use std::ops::Range;
+
+use super::{PassKind, Plan, RenderPass, Step, Use};
+
+pub(super) fn steps(plan: &Plan, merge: bool) -> Vec<Step> {
+    let mut steps: Vec<Step> = Vec::new();
+    for (index, pass) in plan.passes.iter().enumerate() {
+        let mut render_pass = None;
+        if pass.kind == PassKind::Raster {
+            let continued = steps.iter_mut().rev().find(|step| {
+                step.render_pass.is_some() && shares_attachment(plan, &step.passes, index)
+            });
+            let mut split_reason = None;
+            if let Some(step) = continued {
+                split_reason = obstacle(plan, &step.passes, index)
+                    .or_else(|| (!merge).then(|| "render.subpasses is false".to_owned()));
+                if split_reason.is_none() {
+                    step.passes.end += 1;
+                    continue;
+                }
+            }
+            render_pass = Some(RenderPass {
+                attachments: vec![],
+                subpasses: vec![],
+                split_reason,
+            });
+        }
+        steps.push(Step {
+            passes: index..index + 1,
+            render_pass,
+        });
+    }
+    steps
+}
+
+fn shares_attachment(plan: &Plan, group: &Range<usize>, pass: usize) -> bool {
+    plan.accesses[pass]
+        .iter()
+        .filter(|access| access.attachment)
+        .any(|access| {
+            plan.users(access.resource, group.clone())
+                .any(|(_, earlier)| earlier.attachment)
+        })
+}
+
+/// What keeps `pass` from being the next subpass after `group`.
+fn obstacle(plan: &Plan, group: &Range<usize>, pass: usize) -> Option<String> {
+    if group.end < pass {
+        return Some(interruption(plan, group, group.end..pass));
+    }
+    let name = &plan.passes[pass].name;
+    plan.accesses[pass].iter().find_map(|access| {
+        let resource = &plan.resource(access.resource).name;
+        plan.users(access.resource, group.clone())
+            .find_map(|(user, earlier)| {
+                let user = &plan.passes[user].name;
+                if access.attachment && earlier.attachment {
+                    matches!(access.start, super::Start::Clear(_))
+                        .then(|| format!("{name} clears {resource}, which only a load op can do"))
+                } else {
+                    let conflict = access.attachment
+                        || earlier.attachment
+                        || access.writes()
+                        || earlier.writes();
+                    conflict.then(|| {
+                        format!(
+                            "{name} and {user} share {resource} beyond a pixel's own value, \
+                         which is all that subpasses can hand on"
+                        )
+                    })
+                }
+            })
+    })
+}
+
+fn interruption(plan: &Plan, group: &Range<usize>, between: Range<usize>) -> String {
+    let reader = between.clone().find_map(|pass| {
+        let drawn = |id| {
+            plan.users(id, group.clone())
+                .any(|(_, access)| access.attachment)
+        };
+        let (id, _) = plan.passes[pass]
+            .uses
+            .iter()
+            .find(|&&(id, usage)| usage == Use::Sampled && drawn(id))?;
+        Some((&plan.passes[pass], &plan.resource(*id).name))
+    });
+    match reader {
+        Some((pass, resource)) if pass.kind == PassKind::Compute => format!(
+            "{} samples {resource} in a compute shader: that cannot run between subpasses, \
+             and may read any pixel, so the whole image must be in memory first",
+            pass.name
+        ),
+        _ => format!("{} has to run in between", plan.passes[between.start].name),
+    }
+}

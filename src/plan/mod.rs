@@ -1,0 +1,181 @@
+//! From what each pass says it uses to all the synchronisation of a frame.
+//!
+//! Planning is a pure function, and needs no device. It works in named stages:
+//!
+//! 1. `grouping` merges neighbouring raster passes into render passes;
+//! 2. `attachments` picks load and store ops;
+//! 3. `ordering` puts a barrier or subpass dependency at every hazard;
+//! 4. whatever the others already imply, by the `model`, is taken out again.
+//!
+//! The renderer records exactly this [`Plan`], and nothing else synchronises.
+
+mod attachments;
+mod grouping;
+pub(crate) mod model;
+mod ordering;
+mod reasons;
+mod resource;
+mod sync;
+#[cfg(test)]
+mod tests;
+mod uses;
+
+use std::ops::Range;
+
+use anyhow::{Result, bail};
+
+pub(crate) use attachments::{Attachment, Subpass};
+pub(crate) use resource::{Life, Resource, ResourceId, Shape};
+pub use sync::{Hazard, Sync, SyncKind};
+pub(crate) use sync::{Place, Scope, Subject};
+pub(crate) use uses::{Access, Start, Use};
+
+/// What a pass tells the planner.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Pass {
+    /// Unique in its frame.
+    pub name: String,
+    pub kind: PassKind,
+    /// Colour and input attachments are numbered in this order.
+    pub uses: Vec<(ResourceId, Use)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PassKind {
+    Raster,
+    Compute,
+    Transfer,
+    /// Not on the queue: the host, or the presentation engine.
+    Outside,
+}
+
+/// A render pass with its subpasses, or one pass of another kind.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Step {
+    pub passes: Range<usize>,
+    pub render_pass: Option<RenderPass>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct RenderPass {
+    pub attachments: Vec<Attachment>,
+    pub subpasses: Vec<Subpass>,
+    /// Why it is not part of the earlier render pass whose attachments it goes on with.
+    pub split_reason: Option<String>,
+}
+
+/// One frame's passes and every synchronisation between them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub(crate) resources: Vec<Resource>,
+    pub(crate) passes: Vec<Pass>,
+    pub(crate) steps: Vec<Step>,
+    /// For each pass, all that it does to each resource, load and store ops included.
+    pub(crate) accesses: Vec<Vec<Access>>,
+    /// In the order of the passes that wait for them.
+    pub(crate) syncs: Vec<Sync>,
+}
+
+impl Plan {
+    /// With `merge`, raster passes become subpasses of one render pass wherever they can.
+    pub(crate) fn new(resources: Vec<Resource>, passes: Vec<Pass>, merge: bool) -> Self {
+        let mut plan = Self::unpruned(resources, passes, merge);
+        plan.prune();
+        plan
+    }
+
+    fn unpruned(resources: Vec<Resource>, passes: Vec<Pass>, merge: bool) -> Self {
+        let mut plan = Self {
+            resources,
+            passes,
+            steps: Vec::new(),
+            accesses: Vec::new(),
+            syncs: Vec::new(),
+        };
+        plan.accesses = plan
+            .passes
+            .iter()
+            .map(|pass| uses::accesses(pass, &plan.resources))
+            .collect();
+        plan.steps = grouping::steps(&plan, merge);
+        attachments::assign(&mut plan);
+        ordering::synchronise(&mut plan);
+        plan
+    }
+
+    /// A chain of other synchronisations often orders a hazard already.
+    fn prune(&mut self) {
+        for index in (0..self.syncs.len()).rev() {
+            let sync = &self.syncs[index];
+            if !sync.changes_layout() && sync.kind != SyncKind::Semaphore {
+                let sync = self.syncs.remove(index);
+                if !model::violations(self).is_empty() {
+                    self.syncs.insert(index, sync);
+                }
+            }
+        }
+    }
+
+    /// The passes' names, in the order in which they run.
+    pub fn pass_names(&self) -> impl Iterator<Item = &str> {
+        self.passes.iter().map(|pass| pass.name.as_str())
+    }
+
+    /// Every barrier, subpass dependency and semaphore.
+    pub fn syncs(&self) -> &[Sync] {
+        &self.syncs
+    }
+
+    /// This plan less one synchronisation. A layout change stays, with empty masks.
+    pub(crate) fn without(&self, id: &str) -> Result<Self> {
+        let Some(index) = self.syncs.iter().position(|sync| sync.id == id) else {
+            let ids: Vec<&str> = self.syncs.iter().map(Sync::id).collect();
+            bail!(
+                "this frame has no synchronisation `{id}`; it has: {}",
+                ids.join(", ")
+            );
+        };
+        let mut plan = self.clone();
+        let sync = &mut plan.syncs[index];
+        // A semaphore stays too, since presenting would wait for it for ever.
+        if sync.changes_layout() || sync.kind == SyncKind::Semaphore {
+            (sync.src, sync.dst) = (Scope::NONE, Scope::NONE);
+        } else {
+            plan.syncs.remove(index);
+        }
+        Ok(plan)
+    }
+
+    pub(crate) fn resource(&self, id: ResourceId) -> &Resource {
+        &self.resources[id.0]
+    }
+
+    pub(crate) fn step_of(&self, pass: usize) -> &Step {
+        &self.steps[self.steps.partition_point(|step| step.passes.end <= pass)]
+    }
+
+    pub(crate) fn access(&self, pass: usize, resource: ResourceId) -> Option<&Access> {
+        self.accesses[pass]
+            .iter()
+            .find(|access| access.resource == resource)
+    }
+
+    /// The passes in `passes` that touch `resource`, in order.
+    pub(crate) fn users(
+        &self,
+        resource: ResourceId,
+        passes: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = (usize, &Access)> {
+        passes.filter_map(move |pass| Some((pass, self.access(pass, resource)?)))
+    }
+
+    /// Whether an image lives and dies within one render pass, and so needs no memory on a tiler.
+    pub(crate) fn is_transient(&self, resource: ResourceId) -> bool {
+        let mut users = self.users(resource, 0..self.passes.len()).peekable();
+        let step = users.peek().map(|&(pass, _)| &self.step_of(pass).passes);
+        self.resource(resource).life == Life::Frame
+            && step.is_some_and(|step| {
+                users.all(|(pass, access)| access.attachment && step.contains(&pass))
+            })
+    }
+}

@@ -1,0 +1,61 @@
+//! The images and buffers that passes hand to each other.
+
+use ash::vk;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ResourceId(pub usize);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Resource {
+    pub name: String,
+    pub shape: Shape,
+    pub life: Life,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Image { format: vk::Format, size: [u32; 2] },
+    Buffer { bytes: u64 },
+}
+
+/// What a resource has to do with the frames before and after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Life {
+    /// Frames in flight share it, and each fills it anew.
+    Frame,
+    /// Frames in flight share it, and each reads what the one before left.
+    History,
+    /// No other frame on the queue touches it.
+    Private,
+}
+
+impl Resource {
+    pub fn format(&self) -> vk::Format {
+        match self.shape {
+            Shape::Image { format, .. } => format,
+            Shape::Buffer { .. } => vk::Format::UNDEFINED,
+        }
+    }
+
+    pub fn size(&self) -> Option<[u32; 2]> {
+        match self.shape {
+            Shape::Image { size, .. } => Some(size),
+            Shape::Buffer { .. } => None,
+        }
+    }
+
+    pub fn has_stencil(&self) -> bool {
+        matches!(
+            self.format(),
+            vk::Format::D32_SFLOAT_S8_UINT | vk::Format::D24_UNORM_S8_UINT
+        )
+    }
+
+    pub fn has_depth(&self) -> bool {
+        self.has_stencil()
+            || matches!(
+                self.format(),
+                vk::Format::D32_SFLOAT | vk::Format::D16_UNORM
+            )
+    }
+}

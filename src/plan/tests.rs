@@ -1,0 +1,329 @@
+use ash::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+const ALBEDO: ResourceId = ResourceId(0);
+const HDR: ResourceId = ResourceId(1);
+const EXTRA: ResourceId = ResourceId(2);
+const DEPTH: ResourceId = ResourceId(3);
+const LISTS: ResourceId = ResourceId(4);
+const CLEAR: Start = Start::Clear([0.0; 4]);
+
+fn resources() -> Vec<Resource> {
+    let image = |format| Shape::Image {
+        format,
+        size: [8, 8],
+    };
+    let shapes = [
+        ("albedo", image(vk::Format::R8G8B8A8_UNORM)),
+        ("hdr", image(vk::Format::R16G16B16A16_SFLOAT)),
+        ("extra", image(vk::Format::R16G16B16A16_SFLOAT)),
+        ("depth", image(vk::Format::D32_SFLOAT_S8_UINT)),
+        ("lists", Shape::Buffer { bytes: 64 }),
+    ];
+    shapes
+        .map(|(name, shape)| Resource {
+            name: name.into(),
+            shape,
+            life: Life::Frame,
+        })
+        .to_vec()
+}
+
+fn pass(name: &str, kind: PassKind, uses: &[(ResourceId, Use)]) -> Pass {
+    Pass {
+        name: name.into(),
+        kind,
+        uses: uses.to_vec(),
+    }
+}
+
+fn deferred() -> Vec<Pass> {
+    vec![
+        pass("cull", PassKind::Compute, &[(LISTS, Use::StorageWrite)]),
+        pass(
+            "geometry",
+            PassKind::Raster,
+            &[
+                (ALBEDO, Use::Color(Start::Anything)),
+                (DEPTH, Use::Depth(CLEAR)),
+            ],
+        ),
+        pass(
+            "lighting",
+            PassKind::Raster,
+            &[
+                (ALBEDO, Use::Input),
+                (DEPTH, Use::Input),
+                (LISTS, Use::StorageRead),
+                (HDR, Use::Color(CLEAR)),
+            ],
+        ),
+        pass(
+            "post",
+            PassKind::Compute,
+            &[(HDR, Use::Sampled), (EXTRA, Use::StorageWrite)],
+        ),
+    ]
+}
+
+fn sync<'a>(plan: &'a Plan, id: &str) -> &'a Sync {
+    plan.syncs
+        .iter()
+        .find(|sync| sync.id == id)
+        .unwrap_or_else(|| panic!("no {id} in {:#?}", plan.syncs))
+}
+
+fn render_passes(plan: &Plan) -> Vec<&RenderPass> {
+    plan.steps
+        .iter()
+        .filter_map(|step| step.render_pass.as_ref())
+        .collect()
+}
+
+#[test]
+fn merged_g_buffer_is_never_stored() {
+    let plan = Plan::new(resources(), deferred(), true);
+    let [render_pass] = render_passes(&plan)[..] else {
+        panic!("expected one render pass")
+    };
+    let stored: Vec<_> = render_pass
+        .attachments
+        .iter()
+        .map(|a| a.store == vk::AttachmentStoreOp::STORE)
+        .collect();
+    assert_eq!(stored, [false, false, true]);
+    assert!(plan.is_transient(ALBEDO) && plan.is_transient(DEPTH) && !plan.is_transient(HDR));
+    assert_eq!(render_pass.subpasses[1].inputs.len(), 2);
+    let dependency = sync(&plan, "geometry..lighting");
+    assert_eq!(dependency.hazard(), Hazard::ReadAfterWrite);
+    assert!(
+        dependency
+            .dst
+            .contains(Scope::new(S::FRAGMENT_SHADER, A::INPUT_ATTACHMENT_READ))
+    );
+}
+
+#[test]
+fn split_g_buffer_is_stored_and_loaded() {
+    let plan = Plan::new(resources(), deferred(), false);
+    let [geometry, lighting] = render_passes(&plan)[..] else {
+        panic!("expected two render passes")
+    };
+    assert_eq!(geometry.attachments[0].store, vk::AttachmentStoreOp::STORE);
+    assert_eq!(lighting.attachments[0].load, vk::AttachmentLoadOp::LOAD);
+    assert_eq!(
+        lighting.attachments[0].initial_layout,
+        L::COLOR_ATTACHMENT_OPTIMAL
+    );
+    assert_eq!(
+        lighting.split_reason.as_deref(),
+        Some("render.subpasses is false")
+    );
+    assert!(!plan.is_transient(ALBEDO));
+}
+
+#[test]
+fn a_compute_reader_splits_the_render_pass_and_is_named() {
+    let mut passes = deferred();
+    passes.insert(2, pass("ssao", PassKind::Compute, &[(DEPTH, Use::Sampled)]));
+    let plan = Plan::new(resources(), passes, true);
+    let reason = render_passes(&plan)[1].split_reason.clone().unwrap();
+    assert!(reason.starts_with("ssao samples depth"), "{reason}");
+}
+
+#[test]
+fn barriers_have_narrow_masks() {
+    let plan = Plan::new(resources(), deferred(), true);
+    let lists = sync(&plan, "lighting:lists");
+    assert_eq!(lists.place, Place::Before(1));
+    assert_eq!(
+        lists.src,
+        Scope::new(S::COMPUTE_SHADER, A::SHADER_STORAGE_WRITE)
+    );
+    assert_eq!(
+        lists.dst,
+        Scope::new(S::FRAGMENT_SHADER, A::SHADER_STORAGE_READ)
+    );
+    assert_eq!(
+        lists.why,
+        "lighting reads lists, which cull must have finished writing."
+    );
+}
+
+#[test]
+fn shared_depth_waits_for_the_previous_frame() {
+    let plan = Plan::new(resources(), deferred(), true);
+    let external = sync(&plan, "external..geometry");
+    assert!(
+        external
+            .subjects
+            .iter()
+            .all(|subject| subject.previous_frame)
+    );
+    assert!(external.src.contains(Scope::new(
+        S::LATE_FRAGMENT_TESTS,
+        A::DEPTH_STENCIL_ATTACHMENT_WRITE
+    )));
+    assert!(
+        external
+            .dst
+            .stages
+            .contains(S::EARLY_FRAGMENT_TESTS | S::LATE_FRAGMENT_TESTS)
+    );
+}
+
+#[test]
+fn an_implied_barrier_is_pruned() {
+    // The barrier on hdr already keeps later compute work behind the fragment shaders.
+    let has_it = |plan: Plan| plan.syncs.iter().any(|sync| sync.id == "cull:lists");
+    assert!(has_it(Plan::unpruned(resources(), deferred(), true)));
+    assert!(!has_it(Plan::new(resources(), deferred(), true)));
+}
+
+#[test]
+fn the_model_rejects_masks_that_are_too_narrow() {
+    let plan = Plan::new(resources(), deferred(), true);
+    let index = plan
+        .syncs
+        .iter()
+        .position(|sync| sync.id == "lighting:lists")
+        .unwrap();
+    let faults: [fn(&mut Sync); 4] = [
+        |sync| sync.src.access = A::NONE,
+        |sync| sync.dst.access = A::UNIFORM_READ,
+        |sync| sync.src.stages = S::COPY,
+        |sync| sync.dst.stages = S::COLOR_ATTACHMENT_OUTPUT,
+    ];
+    for fault in faults {
+        let mut broken = plan.clone();
+        fault(&mut broken.syncs[index]);
+        let found = model::violations(&broken);
+        assert!(
+            found
+                .iter()
+                .any(|v| v.resource == LISTS && v.hazard == Hazard::ReadAfterWrite)
+        );
+    }
+}
+
+#[test]
+fn presenting_needs_both_semaphores_and_both_layout_changes() {
+    let mut resources = resources();
+    resources[HDR.0].life = Life::Private;
+    let passes = vec![
+        pass("acquire", PassKind::Outside, &[(HDR, Use::Acquire)]),
+        pass(
+            "window",
+            PassKind::Raster,
+            &[(HDR, Use::Blend(Start::Anything))],
+        ),
+        pass("present", PassKind::Outside, &[(HDR, Use::Present)]),
+    ];
+    let plan = Plan::new(resources, passes, true);
+    let ids: Vec<_> = plan.syncs.iter().map(Sync::id).collect();
+    assert_eq!(
+        ids,
+        [
+            "acquire:semaphore",
+            "external..window",
+            "present:hdr",
+            "present:semaphore"
+        ]
+    );
+    assert_sound_and_minimal(&plan);
+}
+
+fn assert_sound_and_minimal(plan: &Plan) {
+    assert_eq!(model::violations(plan), []);
+    for sync in &plan.syncs {
+        assert_eq!(
+            plan.syncs
+                .iter()
+                .filter(|other| other.id == sync.id)
+                .count(),
+            1,
+            "{}",
+            sync.id
+        );
+        assert!(
+            !model::violations(&plan.without(&sync.id).unwrap()).is_empty(),
+            "{} is redundant",
+            sync.id
+        );
+    }
+}
+
+/// Turns dice into a pass list in which nothing is read before it is written.
+fn random_passes(dice: &[(u8, [u8; 5])], history: bool) -> Vec<Pass> {
+    use Use::*;
+    let mut written = [false, false, history, false, false];
+    let mut passes = Vec::new();
+    for (index, (kind, choices)) in dice.iter().enumerate() {
+        let kind = [
+            PassKind::Raster,
+            PassKind::Raster,
+            PassKind::Compute,
+            PassKind::Transfer,
+        ][*kind as usize % 4];
+        let mut uses = Vec::new();
+        for (resource, &choice) in choices
+            .iter()
+            .enumerate()
+            .filter(|(_, choice)| **choice < 140)
+        {
+            let id = ResourceId(resource);
+            let (fresh, later): (&[Use], &[Use]) = match (kind, id) {
+                (PassKind::Raster, DEPTH) => (
+                    &[Depth(CLEAR)],
+                    &[
+                        Depth(Start::Keep),
+                        DepthTest,
+                        DepthTestStencilWrite,
+                        Input,
+                        Sampled,
+                    ],
+                ),
+                (PassKind::Raster, LISTS) => (&[], &[StorageRead, Sampled]),
+                (PassKind::Raster, _) => (
+                    &[Color(CLEAR), Color(Start::Anything)],
+                    &[Blend(Start::Keep), Input, Sampled],
+                ),
+                (PassKind::Compute, DEPTH) => (&[], &[Sampled]),
+                (PassKind::Compute, _) => {
+                    (&[StorageWrite], &[StorageRead, StorageReadWrite, Sampled])
+                }
+                _ => (&[Clear, TransferWrite], &[TransferRead]),
+            };
+            let options = [fresh, if written[resource] { later } else { &[] }].concat();
+            if !options.is_empty() {
+                uses.push((id, options[choice as usize % options.len()]));
+                written[resource] = true;
+            }
+        }
+        passes.push(pass(&format!("p{index}"), kind, &uses));
+    }
+    passes
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 3000, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_frame_is_sound_and_minimal(
+        dice in prop::collection::vec(any::<(u8, [u8; 5])>(), 1..10), merge: bool, history: bool,
+    ) {
+        let mut resources = resources();
+        if history {
+            resources[EXTRA.0].life = Life::History;
+        }
+        let passes = random_passes(&dice, history);
+        // Pruning asks the model, so the planner must satisfy it before that too.
+        prop_assert_eq!(model::violations(&Plan::unpruned(resources.clone(), passes.clone(), merge)), []);
+        assert_sound_and_minimal(&Plan::new(resources, passes, merge));
+    }
+}

@@ -1,0 +1,211 @@
+//! What each use of a resource means in stages, accesses and layouts.
+
+use ash::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
+
+use super::{Pass, PassKind, Resource, ResourceId, Scope};
+
+/// What a pass needs an attachment to hold when it starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Start {
+    /// Depth is the first number; stencil is cleared to 0.
+    Clear([f32; 4]),
+    /// Nothing: the pass writes every pixel that is read later.
+    Anything,
+    /// What earlier passes left.
+    Keep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Use {
+    /// Colour attachment, written without blending.
+    Color(Start),
+    /// Colour attachment, blended into.
+    Blend(Start),
+    /// Depth and stencil attachment, tested and written.
+    Depth(Start),
+    /// Depth attachment, only tested.
+    DepthTest,
+    /// Depth is only tested; stencil is tested and written.
+    DepthTestStencilWrite,
+    /// Input attachment: the fragment's own pixel, and no other.
+    Input,
+    /// Any texel, through a sampler or as a texel buffer.
+    Sampled,
+    StorageRead,
+    /// Overwrites all that is read later.
+    StorageWrite,
+    StorageReadWrite,
+    TransferRead,
+    /// The target of a copy.
+    TransferWrite,
+    /// The target of a clear or fill.
+    Clear,
+    /// Vertices or indices.
+    VertexRead,
+    UniformRead,
+    HostRead,
+    /// The presentation engine hands the image over.
+    Acquire,
+    Present,
+}
+
+/// All that one pass does to one resource.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Access {
+    pub resource: ResourceId,
+    pub read: Scope,
+    pub write: Scope,
+    /// `UNDEFINED` for a buffer.
+    pub layout: vk::ImageLayout,
+    pub attachment: bool,
+    pub start: Start,
+    /// The first of the pass's uses of the resource.
+    pub usage: Use,
+}
+
+impl Access {
+    pub fn writes(&self) -> bool {
+        self.write != Scope::NONE
+    }
+
+    /// What has to wait for earlier passes.
+    pub fn scope(&self) -> Scope {
+        self.read | self.write
+    }
+
+    /// What later passes have to wait for. Only writes have to be made available.
+    pub fn outgoing(&self) -> Scope {
+        Scope::new(self.read.stages, A::NONE) | self.write
+    }
+
+    pub fn is_presentation(&self) -> bool {
+        matches!(self.usage, Use::Acquire | Use::Present)
+    }
+}
+
+const TESTS: S = S::from_raw(S::EARLY_FRAGMENT_TESTS.as_raw() | S::LATE_FRAGMENT_TESTS.as_raw());
+pub(super) const COLOR_READ: Scope =
+    Scope::new(S::COLOR_ATTACHMENT_OUTPUT, A::COLOR_ATTACHMENT_READ);
+pub(super) const COLOR_WRITE: Scope =
+    Scope::new(S::COLOR_ATTACHMENT_OUTPUT, A::COLOR_ATTACHMENT_WRITE);
+const DEPTH_READ: Scope = Scope::new(TESTS, A::DEPTH_STENCIL_ATTACHMENT_READ);
+const DEPTH_WRITE: Scope = Scope::new(TESTS, A::DEPTH_STENCIL_ATTACHMENT_WRITE);
+
+impl Use {
+    pub fn is_attachment(self) -> bool {
+        self.is_color() || self.is_depth() || self == Self::Input
+    }
+
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::Color(_) | Self::Blend(_))
+    }
+
+    pub fn is_depth(self) -> bool {
+        matches!(
+            self,
+            Self::Depth(_) | Self::DepthTest | Self::DepthTestStencilWrite
+        )
+    }
+
+    fn start(self) -> Start {
+        match self {
+            Self::Color(start) | Self::Blend(start) | Self::Depth(start) => start,
+            Self::StorageWrite | Self::TransferWrite | Self::Clear | Self::Acquire => {
+                Start::Anything
+            }
+            _ => Start::Keep,
+        }
+    }
+
+    /// What is read and what is written, when shaders run in stage `shader`.
+    fn scopes(self, shader: S) -> (Scope, Scope) {
+        let none = Scope::NONE;
+        let storage_read = Scope::new(shader, A::SHADER_STORAGE_READ);
+        let storage_write = Scope::new(shader, A::SHADER_STORAGE_WRITE);
+        match self {
+            Self::Color(_) => (none, COLOR_WRITE),
+            Self::Blend(_) => (COLOR_READ, COLOR_WRITE),
+            Self::Depth(_) | Self::DepthTestStencilWrite => (DEPTH_READ, DEPTH_WRITE),
+            Self::DepthTest => (DEPTH_READ, none),
+            Self::Input => (
+                Scope::new(S::FRAGMENT_SHADER, A::INPUT_ATTACHMENT_READ),
+                none,
+            ),
+            // SHADER_SAMPLED_READ would do, but validation layer 1.3.239 books
+            // sampling as a storage read and would report a false hazard.
+            Self::Sampled => (Scope::new(shader, A::SHADER_READ), none),
+            Self::StorageRead => (storage_read, none),
+            Self::StorageWrite => (none, storage_write),
+            Self::StorageReadWrite => (storage_read, storage_write),
+            Self::TransferRead => (Scope::new(S::COPY, A::TRANSFER_READ), none),
+            Self::TransferWrite => (none, Scope::new(S::COPY, A::TRANSFER_WRITE)),
+            // The specification counts a buffer fill as a clear, and that layer as a copy.
+            Self::Clear => (none, Scope::new(S::CLEAR | S::COPY, A::TRANSFER_WRITE)),
+            Self::VertexRead => (
+                Scope::new(S::VERTEX_INPUT, A::VERTEX_ATTRIBUTE_READ | A::INDEX_READ),
+                none,
+            ),
+            Self::UniformRead => (
+                Scope::new(S::VERTEX_SHADER | S::FRAGMENT_SHADER, A::UNIFORM_READ),
+                none,
+            ),
+            Self::HostRead => (Scope::new(S::HOST, A::HOST_READ), none),
+            Self::Acquire | Self::Present => (none, none),
+        }
+    }
+
+    fn layout(self, resource: &Resource) -> vk::ImageLayout {
+        match self {
+            _ if resource.size().is_none() => L::UNDEFINED,
+            Self::Color(_) | Self::Blend(_) => L::COLOR_ATTACHMENT_OPTIMAL,
+            Self::Depth(_) => L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+            Self::DepthTestStencilWrite => L::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+            Self::DepthTest | Self::Input | Self::Sampled if resource.has_depth() => {
+                L::DEPTH_STENCIL_READ_ONLY_OPTIMAL
+            }
+            Self::Input | Self::Sampled => L::SHADER_READ_ONLY_OPTIMAL,
+            Self::TransferRead => L::TRANSFER_SRC_OPTIMAL,
+            Self::TransferWrite | Self::Clear => L::TRANSFER_DST_OPTIMAL,
+            Self::Acquire => L::UNDEFINED,
+            Self::Present => L::PRESENT_SRC_KHR,
+            _ => L::GENERAL,
+        }
+    }
+}
+
+/// One access for each resource, however many uses the pass has for it.
+pub(super) fn accesses(pass: &Pass, resources: &[Resource]) -> Vec<Access> {
+    let shader = if pass.kind == PassKind::Compute {
+        S::COMPUTE_SHADER
+    } else {
+        S::FRAGMENT_SHADER
+    };
+    let mut accesses: Vec<Access> = Vec::new();
+    for &(resource, usage) in &pass.uses {
+        let (read, write) = usage.scopes(shader);
+        let layout = usage.layout(&resources[resource.0]);
+        if let Some(access) = accesses
+            .iter_mut()
+            .find(|access| access.resource == resource)
+        {
+            access.read |= read;
+            access.write |= write;
+            // Depth that is also an input attachment has one layout in both references.
+            if usage.is_depth() {
+                access.layout = layout;
+            }
+        } else {
+            let (attachment, start) = (usage.is_attachment(), usage.start());
+            accesses.push(Access {
+                resource,
+                read,
+                write,
+                layout,
+                attachment,
+                start,
+                usage,
+            });
+        }
+    }
+    accesses
+}

@@ -1,0 +1,229 @@
+//! Chooses a frame's passes, records their plan, and keeps frames in flight.
+
+mod flight;
+mod options;
+mod picture;
+mod recipe;
+mod timer;
+
+use std::time::Duration;
+
+use anyhow::Result;
+
+use crate::frame::{AssetCache, FRAMES_IN_FLIGHT, PipelineCache};
+use crate::gpu::Gpu;
+use crate::plan::{Life, PassKind, Plan};
+use crate::scene::Lighting;
+use crate::snapshot::Moment;
+use crate::stage::Stage;
+use flight::Flight;
+pub(crate) use flight::{Destination, Rewrite, WindowFrame};
+pub(crate) use options::LARGEST_SIDE;
+pub use options::{Output, RenderOptions, Show};
+pub use picture::Picture;
+pub(crate) use picture::file_format;
+
+/// Renders one stage at one size, as many times as it is asked to.
+pub struct Renderer {
+    flight: Flight,
+    pipelines: PipelineCache,
+    gpu: Gpu,
+    aspect: f32,
+    previous_time: Option<f64>,
+}
+
+impl Renderer {
+    /// Uploads the stage, plans the frame and compiles its pipelines.
+    pub fn new(gpu: &Gpu, stage: &Stage, options: &RenderOptions) -> Result<Self> {
+        Self::with(gpu, stage, options, &Destination::Host, &Ok)
+    }
+
+    pub(crate) fn with(
+        gpu: &Gpu,
+        stage: &Stage,
+        options: &RenderOptions,
+        destination: &Destination,
+        rewrite: Rewrite<'_>,
+    ) -> Result<Self> {
+        warn_of_ignored_settings(stage);
+        let mut pipelines = PipelineCache::default();
+        let flight = Flight::new(
+            &gpu.device,
+            stage,
+            (options, destination),
+            (&AssetCache::default(), &mut pipelines),
+            rewrite,
+        )?;
+        Ok(Self {
+            flight,
+            pipelines,
+            gpu: gpu.clone(),
+            aspect: aspect(options),
+            previous_time: None,
+        })
+    }
+
+    /// Changes the stage or the options, keeping the meshes, textures and pipelines that
+    /// still serve. Trail and automatic exposure start afresh. After an error nothing has changed.
+    pub fn configure(&mut self, stage: &Stage, options: &RenderOptions) -> Result<()> {
+        self.configure_with(stage, options, &Destination::Host, &Ok)
+    }
+
+    /// When this succeeds, the GPU has finished all earlier frames.
+    pub(crate) fn configure_with(
+        &mut self,
+        stage: &Stage,
+        options: &RenderOptions,
+        destination: &Destination,
+        rewrite: Rewrite<'_>,
+    ) -> Result<()> {
+        if stage.scene.render != self.flight.stage.scene.render {
+            warn_of_ignored_settings(stage);
+        }
+        let caches = (&self.flight.assets.cache, &mut self.pipelines);
+        self.flight = Flight::new(
+            &self.gpu.device,
+            stage,
+            (options, destination),
+            caches,
+            rewrite,
+        )?;
+        (self.aspect, self.previous_time) = (aspect(options), None);
+        Ok(())
+    }
+
+    /// The plan that every frame records.
+    pub fn plan(&self) -> &Plan {
+        &self.flight.frame.plan
+    }
+
+    /// Renders the scene as it is at `time` seconds, and waits for the result.
+    ///
+    /// Trail and automatic exposure go on from the frame before, unless time has gone back.
+    pub fn render(&mut self, time: f64) -> Result<Picture> {
+        self.submit_at(time)?;
+        self.flight.picture(self.flight.submitted - 1)
+    }
+
+    /// Renders a frame for each of `times` and hands it to `each` with its index, while
+    /// the GPU is at work on the next.
+    pub fn render_each(
+        &mut self,
+        times: impl IntoIterator<Item = f64>,
+        mut each: impl FnMut(usize, Picture) -> Result<()>,
+    ) -> Result<()> {
+        let first = self.flight.submitted;
+        let mut delivered = first;
+        let mut times = times.into_iter().fuse();
+        loop {
+            while self.flight.submitted - delivered < FRAMES_IN_FLIGHT
+                && let Some(time) = times.next()
+            {
+                self.submit_at(time)?;
+            }
+            if delivered == self.flight.submitted {
+                return Ok(());
+            }
+            each(delivered - first, self.flight.picture(delivered)?)?;
+            delivered += 1;
+        }
+    }
+
+    /// Whether a frame depends on those before it.
+    pub(crate) fn has_history(&self) -> bool {
+        self.plan()
+            .resources
+            .iter()
+            .any(|resource| resource.life == Life::History)
+    }
+
+    /// The stage's own camera at `time`, going on from the frame before.
+    pub(crate) fn moment(&mut self, time: f64) -> Result<Moment> {
+        anyhow::ensure!(
+            time.is_finite(),
+            "the time {time} is not a finite number of seconds"
+        );
+        let elapsed = self
+            .previous_time
+            .replace(time)
+            .map(|previous| (time - previous) as f32);
+        Ok(Moment {
+            camera: self.flight.stage.camera(self.aspect),
+            time,
+            elapsed: elapsed.filter(|&seconds| seconds >= 0.0),
+        })
+    }
+
+    /// Starts a frame without waiting for it. Returns the CPU's time to prepare and record it.
+    pub(crate) fn submit_at(&mut self, time: f64) -> Result<Duration> {
+        let moment = self.moment(time)?;
+        self.flight.submit(&moment, None, 1)
+    }
+
+    /// Starts a frame that draws to the window.
+    pub(crate) fn submit_to_window(
+        &mut self,
+        moment: &Moment,
+        window: &WindowFrame<'_>,
+    ) -> Result<Duration> {
+        let elapsed = moment.elapsed.filter(|_| self.flight.submitted > 0);
+        self.flight
+            .submit(&Moment { elapsed, ..*moment }, Some(window), 1)
+    }
+
+    /// Runs one or two frames in a single command buffer, where validation sees between them.
+    pub(crate) fn run_together(&mut self, time: f64, frames: usize) -> Result<()> {
+        self.finish()?;
+        let moment = self.moment(time)?;
+        self.flight
+            .submit(&moment, None, frames.min(FRAMES_IN_FLIGHT))?;
+        self.finish().map(drop)
+    }
+
+    /// Waits until the next frame's slot is free. Returns the pass times of the frame that had it.
+    pub(crate) fn wait_for_slot(&mut self) -> Result<PassTimes> {
+        self.pass_times(self.flight.submitted.checked_sub(FRAMES_IN_FLIGHT))
+    }
+
+    /// Waits for every frame in flight. Returns the pass times of the last.
+    pub(crate) fn finish(&mut self) -> Result<PassTimes> {
+        (0..FRAMES_IN_FLIGHT).try_for_each(|slot| self.flight.wait(slot))?;
+        self.pass_times(self.flight.submitted.checked_sub(1))
+    }
+
+    fn pass_times(&mut self, frame: Option<usize>) -> Result<PassTimes> {
+        let times = frame
+            .map(|frame| self.flight.pass_times(frame))
+            .transpose()?
+            .flatten()
+            .unwrap_or_default();
+        let passes = self
+            .plan()
+            .passes
+            .iter()
+            .zip(times)
+            .filter(|(pass, _)| pass.kind != PassKind::Outside);
+        Ok(passes
+            .map(|(pass, milliseconds)| (pass.name.clone(), milliseconds))
+            .collect())
+    }
+
+    /// The render pass that draws to the window, for an overlay's pipelines.
+    pub(crate) fn window_render_pass(&self) -> Option<ash::vk::RenderPass> {
+        self.flight.frame.last_render_pass()
+    }
+}
+
+/// Each pass's name and milliseconds on the GPU; empty unless the options ask for timing.
+pub(crate) type PassTimes = Vec<(String, f64)>;
+
+fn aspect(options: &RenderOptions) -> f32 {
+    options.size[0] as f32 / options.size[1] as f32
+}
+
+fn warn_of_ignored_settings(stage: &Stage) {
+    let settings = &stage.scene.render;
+    if settings.ssao && settings.lighting == Lighting::Forward {
+        log::warn!("forward lighting has no G-buffer, so it goes without SSAO");
+    }
+}

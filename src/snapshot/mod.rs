@@ -1,0 +1,69 @@
+//! What the CPU works out for each frame, laid out as the shaders read it.
+//!
+//! No Vulkan here: the OpenGL renderers of `bench` draw from the same data. Positions are
+//! relative to the eye, which keeps them precise far from the origin.
+
+mod draws;
+mod globals;
+mod glow;
+mod lights;
+mod setup;
+mod shadows;
+mod surfaces;
+mod view;
+mod volumes;
+
+use crate::scene::{Camera, Lighting};
+use crate::stage::Stage;
+pub(crate) use draws::Draw;
+pub(crate) use globals::Globals;
+pub(crate) use glow::{BLUR_WEIGHTS, Glow, Kernel};
+pub(crate) use lights::{DEPTH_BINS, LightData, Marker, VisibleLights};
+pub(crate) use setup::Setup;
+pub(crate) use shadows::{ShadowData, Shadows};
+pub(crate) use surfaces::{InstanceData, MaterialData};
+pub(crate) use view::View;
+pub(crate) use volumes::{VolumeMeshes, VolumeTransform, Volumes};
+
+/// The moment that a frame shows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moment {
+    pub camera: Camera,
+    /// Animation time, in seconds.
+    pub time: f64,
+    /// Seconds since the frame before. `None` starts trail and exposure afresh.
+    pub elapsed: Option<f32>,
+}
+
+pub(crate) struct Snapshot {
+    pub view: View,
+    pub globals: Globals,
+    /// Front to back.
+    pub opaque: Vec<Draw>,
+    /// Back to front, one instance each.
+    pub transparent: Vec<Draw>,
+    pub lights: VisibleLights,
+    pub shadows: Shadows,
+    pub volumes: Volumes,
+}
+
+impl Snapshot {
+    pub fn new(stage: &Stage, setup: &Setup, moment: &Moment) -> Self {
+        let view = View::new(&moment.camera, setup.size, &stage.bounds);
+        let mut lights = VisibleLights::new(stage, setup, &view, moment.time);
+        let shadows = Shadows::new(stage, setup, &view, &mut lights);
+        let volumes = match stage.scene.render.lighting {
+            Lighting::Stencil => Volumes::new(&view, &lights),
+            _ => Volumes::default(),
+        };
+        Self {
+            globals: Globals::new(stage, setup, &view, &lights, &shadows, moment),
+            opaque: draws::opaque(stage, setup, &view.sight()),
+            transparent: draws::transparent(stage, setup, &view.sight()),
+            view,
+            lights,
+            shadows,
+            volumes,
+        }
+    }
+}
