@@ -86,18 +86,17 @@ impl Geometry {
             );
             vertex.position = frame.local(vertex.position.as_dvec3());
             vertex.normal = vertex.normal.normalize_or_zero();
+            let along = vertex.tangent.truncate().normalize_or_zero();
+            vertex.tangent = along.extend(vertex.tangent.w.signum());
             vertex.color = vertex.color.clamp(Vec4::ZERO, Vec4::ONE);
         }
         triangles.retain(|&triangle| area_vector(&vertices, triangle) != DVec3::ZERO);
-        let mut geometry = Self {
+        let raw = Self {
             vertices,
             triangles,
         };
-        if geometry.vertices.iter().any(|v| v.normal == Vec3::ZERO) {
-            geometry = normals::complete(&geometry, &geometry.points(), |_| smoothing);
-        }
-        let used = geometry.subset(&geometry.triangles, &mut Vec::new());
-        Ok((used, frame.transform()))
+        let geometry = normals::complete(&raw, &raw.points(), |_| smoothing);
+        Ok((geometry, frame.transform()))
     }
 
     pub fn bounds(&self) -> Aabb {

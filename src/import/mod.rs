@@ -8,6 +8,7 @@ mod cache;
 mod check;
 mod files;
 mod geometry;
+mod gltf;
 mod images;
 pub(crate) mod limits;
 mod loader;

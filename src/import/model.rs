@@ -10,7 +10,7 @@ use super::cache::{Identity, Sources};
 use super::geometry::Geometry;
 use super::material::Surface;
 use super::progress::Progress;
-use super::{files, lod, obj, tangents, text};
+use super::{files, gltf, lod, obj, tangents, text};
 use crate::builtin;
 use crate::scene::{Light, LightKind, MeshData, MeshSource};
 use crate::stage::Mesh;
@@ -89,6 +89,7 @@ impl Model {
                 sources.note(path);
                 let mut read = || match files::extension(path).as_str() {
                     "obj" => obj::read(path, sources),
+                    "gltf" | "glb" => gltf::read(path, sources),
                     _ => bail!("a model must be an .obj, .gltf or .glb file"),
                 };
                 read().with_context(|| path.display().to_string())

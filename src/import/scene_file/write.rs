@@ -1,6 +1,7 @@
 //! A scene as the TOML that a person would write: no defaults, and short numbers.
 
 use anyhow::{Context, Result};
+use glam::Vec3;
 use serde::Serialize;
 use toml::{Table, Value};
 
@@ -13,6 +14,12 @@ pub(super) fn scene(scene: &Scene) -> Result<String> {
     let mut text = String::new();
     for (name, value) in changes(table(scene)?, &table(&Scene::default())?) {
         match value {
+            Value::Table(mut table) if name == "camera" => {
+                if scene.camera.is_some_and(|camera| camera.up == Vec3::Y) {
+                    table.remove("up");
+                }
+                section(&mut text, "[camera]", &table);
+            }
             Value::Table(table) => section(&mut text, &format!("[{name}]"), &table),
             Value::Array(entries) => {
                 let defaults = match name.as_str() {

@@ -1,0 +1,189 @@
+//! A glTF file's JSON and buffers.
+//!
+//! The `gltf` crate parses. Its validation and its readers panic on some damaged files, so
+//! each index and range is checked here, at the moment that it is used.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+use gltf::json::validation::Checked;
+use gltf::json::{self, Index, Root, Value};
+
+use crate::import::cache::Sources;
+use crate::import::text::{self, quoted};
+use crate::import::{files, limits};
+
+const EXTENSIONS: [&str; 5] = [
+    "KHR_lights_punctual",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_unlit",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+];
+
+pub(super) struct Document<'a> {
+    pub path: &'a Path,
+    pub root: Root,
+    /// A GLB's own chunk, until [`Self::read_buffers`] has run.
+    chunk: Option<Vec<u8>>,
+    buffers: Vec<Vec<u8>>,
+}
+
+/// What a URI leads to.
+pub(super) enum Resource {
+    Bytes(Vec<u8>),
+    File(PathBuf),
+    Missing(String),
+}
+
+impl<'a> Document<'a> {
+    pub fn open(path: &'a Path) -> Result<Self> {
+        let bytes = files::read(path, limits::FILE_BYTES)?;
+        let (json, chunk) = if bytes.starts_with(b"glTF") {
+            split_glb(&bytes)?
+        } else {
+            (bytes, None)
+        };
+        Ok(Self {
+            path,
+            root: parse(&text::decode(json))?,
+            chunk,
+            buffers: Vec::new(),
+        })
+    }
+
+    pub fn read_buffers(&mut self, sources: &mut Sources) -> Result<()> {
+        let mut total = 0;
+        for (index, buffer) in self.root.buffers.iter().enumerate() {
+            let resource = buffer.uri.as_ref().map(|uri| self.resolve(uri, sources));
+            let read = || match resource.transpose()? {
+                None => self.chunk.take().context("it has no `uri`"),
+                Some(Resource::Bytes(bytes)) => Ok(bytes),
+                Some(Resource::File(path)) => files::read(&path, limits::FILE_BYTES)
+                    .with_context(|| path.display().to_string()),
+                Some(Resource::Missing(name)) => bail!("cannot find {}", quoted(&name)),
+            };
+            let bytes = { read }().with_context(|| format!("buffer {index}"))?;
+            let (found, stated) = (bytes.len() as u64, buffer.byte_length.0);
+            let name = buffer.uri.as_ref().filter(|uri| !uri.starts_with("data:"));
+            let name = name.map_or_else(|| index.to_string(), |uri| quoted(uri));
+            ensure!(
+                found >= stated,
+                "buffer {name} is cut short: it has {found} of its {stated} bytes"
+            );
+            total += found;
+            limits::at_most(total, 2 * limits::FILE_BYTES, "bytes of buffers")?;
+            self.buffers.push(bytes);
+        }
+        Ok(())
+    }
+
+    pub fn buffer_bytes(&self) -> u64 {
+        self.buffers.iter().map(|buffer| buffer.len() as u64).sum()
+    }
+
+    pub fn resolve(&self, uri: &str, sources: &mut Sources) -> Result<Resource> {
+        if uri.starts_with("data:") {
+            let (_, data) = uri
+                .split_once(";base64,")
+                .context("its data is not base64")?;
+            let bytes = STANDARD_NO_PAD.decode(data.trim_end_matches('='));
+            return Ok(Resource::Bytes(bytes.context("its base64 is damaged")?));
+        }
+        let directory = files::directory_of(self.path);
+        let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
+        // Some exporters do not escape, and a name may hold a `%` of its own.
+        let mut spellings = [&*name, uri].into_iter();
+        let found = spellings.find_map(|name| files::find_by_tail(directory, name));
+        sources.note(&found.clone().unwrap_or_else(|| directory.join(&*name)));
+        Ok(found.map_or_else(|| Resource::Missing(name.into_owned()), Resource::File))
+    }
+
+    /// A buffer view's bytes, and its stride if it has one.
+    pub fn view(&self, index: Index<json::buffer::View>) -> Result<(&[u8], Option<usize>)> {
+        let view = item(&self.root.buffer_views, index.value(), "buffer view")?;
+        let buffer = item(&self.buffers, view.buffer.value(), "buffer")?;
+        let start = view.byte_offset.map_or(0, |offset| offset.0);
+        let bytes = slice(buffer, start, view.byte_length.0)
+            .with_context(|| format!("buffer view {index} reaches past the end of its buffer"))?;
+        Ok((bytes, view.byte_stride.map(|stride| stride.0)))
+    }
+}
+
+pub(super) fn slice(bytes: &[u8], start: u64, length: u64) -> Option<&[u8]> {
+    let rest = bytes.get(usize::try_from(start).ok()?..)?;
+    rest.get(..usize::try_from(length).ok()?)
+}
+
+pub(super) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T> {
+    let count = list.len();
+    let problem = || format!("{what} index {index} is out of range; the file has {count}");
+    list.get(index).with_context(problem)
+}
+
+/// `None` for a value that glTF does not define.
+pub(super) fn known<T: Copy>(value: &Checked<T>) -> Option<T> {
+    match value {
+        Checked::Valid(value) => Some(*value),
+        Checked::Invalid => None,
+    }
+}
+
+fn split_glb(bytes: &[u8]) -> Result<(Vec<u8>, Option<Vec<u8>>)> {
+    const HEADER: usize = 12;
+    let stated = bytes.get(8..).and_then(<[u8]>::first_chunk);
+    let stated = stated.map_or(HEADER, |&length| u32::from_le_bytes(length) as usize);
+    let found = bytes.len();
+    ensure!(stated >= HEADER, "the GLB's header is damaged");
+    ensure!(
+        found >= stated,
+        "the file is cut short: it has {found} of its {stated} bytes"
+    );
+    let glb = gltf::Glb::from_slice(&bytes[..stated])
+        .map_err(|error| anyhow::anyhow!("not a sound GLB of version 2: {error}"))?;
+    Ok((glb.json.into_owned(), glb.bin.map(|bin| bin.into_owned())))
+}
+
+fn parse(text: &str) -> Result<Root> {
+    // These two are looked at first, since they explain whatever else may not fit.
+    let mut tree: Value = serde_json::from_str(text).context("the JSON is damaged or cut short")?;
+    let version = tree["asset"]["version"].as_str();
+    let version = version.context("not a glTF file: it has no asset.version")?;
+    ensure!(
+        version.split('.').next() == Some("2"),
+        "only glTF 2 is supported, not version {}",
+        quoted(version)
+    );
+    let required = tree["extensionsRequired"].as_array().into_iter().flatten();
+    let required = required.filter_map(Value::as_str);
+    let lacking: Vec<_> = required
+        .filter(|name| !EXTENSIONS.contains(name))
+        .map(quoted)
+        .collect();
+    ensure!(
+        lacking.is_empty(),
+        "it requires {}, which is not supported; export it without that extension",
+        lacking.join(" and ")
+    );
+
+    // glTF lets an empty scene leave out its nodes, and the crate does not.
+    let scenes = tree.get_mut("scenes").and_then(Value::as_array_mut);
+    let mut is_mended = false;
+    for scene in scenes
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_object_mut)
+    {
+        is_mended |= !scene.contains_key("nodes");
+        scene.entry("nodes").or_insert(Value::Array(Vec::new()));
+    }
+    // Only the text can give an error its line.
+    let root = if is_mended {
+        serde_json::from_value(tree)
+    } else {
+        serde_json::from_str(text)
+    };
+    root.context("not valid glTF")
+}
