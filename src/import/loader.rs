@@ -11,7 +11,9 @@ use super::model::{Model, ModelKey};
 use super::placement::Placement;
 use super::texture::Textures;
 use super::{check, lut, material, sky};
-use crate::scene::{Camera, Light, LightKind, Object, RenderSettings, Scene, SkySource};
+use crate::scene::{
+    Camera, Light, LightKind, MeshSource, Object, RenderSettings, Scene, SkySource,
+};
 use crate::stage::{Aabb, Batch, Lights, Lut, MapSlot, Sky, Stage};
 
 /// Checks scenes and reads their files.
@@ -86,9 +88,22 @@ impl Loader {
     fn add(&mut self, object: &Object, render: &RenderSettings, all: &mut Contents) -> Result<()> {
         let key = ModelKey::from(&object.mesh);
         let read = |sources: &mut _| Model::read(&key, sources).map(Arc::new);
-        let model = self.models.get(&key, read)?;
-        let placement = Placement::new(object, &model);
+        let model = self.models.get(&key, read);
+        let added = model.and_then(|model| self.place(object, &model, render, all));
+        match &object.mesh {
+            MeshSource::File(path) => added.with_context(|| path.display().to_string()),
+            _ => added,
+        }
+    }
 
+    fn place(
+        &mut self,
+        object: &Object,
+        model: &Model,
+        render: &RenderSettings,
+        all: &mut Contents,
+    ) -> Result<()> {
+        let placement = Placement::new(object, model);
         let copies: usize = model.parts.iter().map(|part| part.transforms.len()).sum();
         all.instances += copies as u64 * u64::from(placement.count());
         at_most(all.instances, limits::INSTANCES, "instances")?;

@@ -24,6 +24,8 @@ mod progress;
 mod scene_file;
 mod sky;
 mod tangents;
+#[cfg(test)]
+mod tests;
 mod text;
 mod texture;
 

@@ -87,12 +87,11 @@ impl Model {
             ModelKey::Data(data) => Self::from_data("mesh data", &data.0).context("mesh data"),
             ModelKey::File(path) => {
                 sources.note(path);
-                let mut read = || match files::extension(path).as_str() {
+                match files::extension(path).as_str() {
                     "obj" => obj::read(path, sources),
                     "gltf" | "glb" => gltf::read(path, sources),
                     _ => bail!("a model must be an .obj, .gltf or .glb file"),
-                };
-                read().with_context(|| path.display().to_string())
+                }
             }
         }
     }

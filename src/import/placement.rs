@@ -78,7 +78,7 @@ impl Placement {
         let placed = self.transform * own.transform;
         let scale = self.transform.matrix3.determinant().abs().cbrt();
         // A core far smaller than the model keeps the inverse square finite.
-        let core = 1e-4 * self.size * scale;
+        let core = 1e-5 * self.size * scale;
         Light {
             position: placed.translation.as_vec3(),
             direction: (-placed.z_axis).normalize_or(DVec3::NEG_Z).as_vec3(),

@@ -95,8 +95,8 @@ impl<'a> Document<'a> {
         let directory = files::directory_of(self.path);
         let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
         // Some exporters do not escape, and a name may hold a `%` of its own.
-        let mut spellings = [&*name, uri].into_iter();
-        let found = spellings.find_map(|name| files::find_by_tail(directory, name));
+        let find = |name: &str| files::find_by_tail(directory, name);
+        let found = find(&name).or_else(|| find(uri));
         sources.note(&found.clone().unwrap_or_else(|| directory.join(&*name)));
         Ok(found.map_or_else(|| Resource::Missing(name.into_owned()), Resource::File))
     }

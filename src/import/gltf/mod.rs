@@ -6,7 +6,7 @@ mod material;
 mod nodes;
 mod primitive;
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::f32::consts::{FRAC_PI_4, PI};
 use std::path::Path;
 
@@ -118,7 +118,7 @@ fn parts(document: &Document, nodes: &Nodes, materials: &mut Materials) -> Resul
             let mode = known(&primitive.mode).map(|mode| mode.as_gl_enum());
             let (indices, material) = (primitive.indices, primitive.material);
             let key = (&primitive.attributes, indices, mode, material, skin);
-            if !numbers.contains_key(&key) {
+            if let Entry::Vacant(entry) = numbers.entry(key) {
                 let joints = skin.map(|skin| joints(document, skin, nodes)).transpose()?;
                 let (geometry, frame) =
                     primitive::read(document, primitive, joints.as_deref(), &mut triangles)
@@ -128,7 +128,7 @@ fn parts(document: &Document, nodes: &Nodes, materials: &mut Materials) -> Resul
                     .name
                     .clone()
                     .unwrap_or_else(|| format!("mesh {number}"));
-                numbers.insert(key, (parts.len(), frame));
+                entry.insert((parts.len(), frame));
                 parts.push(Part {
                     shape: Shape::new(format!("{file} {name}"), geometry),
                     surface: materials.surface(material.map(|m| m.value()), has_colors)?,

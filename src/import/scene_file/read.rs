@@ -27,7 +27,7 @@ pub(super) fn scene(text: &str) -> Result<Scene> {
 }
 
 /// Finds a list that is longer than what was kept of it, which serde lets pass.
-pub(super) fn surplus(given: &Value, kept: &Value) -> Option<Fault> {
+fn surplus(given: &Value, kept: &Value) -> Option<Fault> {
     let inside = |step: &dyn ToString, given, kept| {
         let fault = surplus(given, kept)?;
         let key = format!("{}.{}", step.to_string(), fault.key);

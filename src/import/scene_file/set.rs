@@ -29,12 +29,8 @@ pub(super) fn apply(scene: &Scene, assignment: &str) -> Result<Scene> {
     let mut tree = Value::try_from(&plain)?;
     put(&mut tree, &steps, parse(value.trim()))?;
     let mut changed: Scene = tree
-        .clone()
         .try_into()
         .map_err(|error| anyhow!(read::explain(&error)))?;
-    if let Some(fault) = read::surplus(&tree, &Value::try_from(&changed)?) {
-        return Err(fault.into());
-    }
 
     for object in &mut changed.objects {
         if let MeshSource::BuiltIn(name) = &object.mesh

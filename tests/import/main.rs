@@ -1,0 +1,5 @@
+//! Scene files and models, through the public API.
+
+mod faults;
+mod fixtures;
+mod scene_file;
