@@ -21,8 +21,8 @@ struct History {
     layout: vk::ImageLayout,
     write: Option<Earlier>,
     reads: Vec<Earlier>,
-    /// Whether a barrier has shown the write to the readers that come next.
-    visible: bool,
+    /// The readers to which a barrier has already shown the write.
+    visible: Option<Scope>,
 }
 
 pub(super) fn synchronise(plan: &mut Plan) {
@@ -33,7 +33,7 @@ pub(super) fn synchronise(plan: &mut Plan) {
         if resource.life == Life::Private {
             *history = History::default();
         }
-        history.visible = false;
+        history.visible = None;
         for earlier in history.write.iter_mut().chain(&mut history.reads) {
             earlier.previous_frame = true;
         }
@@ -87,11 +87,11 @@ fn order(plan: &Plan, pass: usize, access: &Access, history: &mut History, syncs
         );
     }
     let reads_it = access.start == Start::Keep && access.read != Scope::NONE;
+    let visible = history
+        .visible
+        .is_some_and(|scope| scope.contains(access.scope()));
     if let Some(write) = history.write {
-        if reads_it
-            && (history.reads.is_empty() || !changes_layout)
-            && (modifies || !history.visible)
-        {
+        if reads_it && (history.reads.is_empty() || !changes_layout) && (modifies || !visible) {
             sources.push((write, Hazard::ReadAfterWrite));
         } else if modifies && history.reads.is_empty() {
             sources.push((write, Hazard::WriteAfterWrite));
@@ -163,7 +163,9 @@ fn order(plan: &Plan, pass: usize, access: &Access, history: &mut History, syncs
     }
     if !access.writes() {
         history.reads.push(this);
-        history.visible = !access.attachment;
+        if !access.attachment && (modifies || !visible) {
+            history.visible = Some(dst);
+        }
     }
 }
 

@@ -86,6 +86,9 @@ fn story(plan: &Plan, subject: &Subject) -> (&'static str, String) {
         _ if only_stores && subject.hazard != Hazard::WriteAfterRead => {
             format!("which {from} may still be reading or, through its store op, writing")
         }
+        Hazard::ReadAfterWrite if earlier.is_some_and(|access| !access.writes()) => {
+            format!("whose layout changed ahead of {from}")
+        }
         Hazard::ReadAfterWrite => format!("which {from} must have finished writing"),
         Hazard::WriteAfterWrite => format!("which {from} may still be writing"),
         Hazard::WriteAfterRead if access.is_some_and(|access| !access.writes()) => {
