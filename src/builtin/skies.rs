@@ -6,8 +6,8 @@ use image::Rgb32FImage;
 use super::smoothstep;
 use crate::stage::Sky;
 
-/// Towards the sun of `dusk`: 10° up and 30° to the left of -Z.
-const SUN: Vec3 = vec3(-0.4924, 0.1736, -0.8529);
+/// Towards the sun of `dusk`: 8° up and 30° to the left of -Z.
+const SUN: Vec3 = vec3(-0.4951, 0.1392, -0.8576);
 
 /// A low sun, clouds lit from below, and hills beyond a lake.
 pub(super) fn dusk() -> Rgb32FImage {
@@ -60,7 +60,7 @@ fn clear_air(direction: Vec3) -> Vec3 {
 fn clouds(direction: Vec3, behind: Vec3) -> Vec3 {
     // A layer overhead that bends down to the horizon, drawn out into streaks.
     let at = direction.xz() / (direction.y + 0.14) * Vec2::new(1.0, 1.9) + Vec2::new(7.3, 2.1);
-    let density = fractal_noise(at, 5);
+    let density = fractal_noise(at, 6);
     let from_sun = direction.distance(SUN);
     let cover = smoothstep(0.5, 0.72, density)
         * smoothstep(0.03, 0.2, direction.y)
