@@ -22,19 +22,22 @@ pub(super) fn scene(path: &Path) -> Result<Scene> {
     scene.environment.background = BACKGROUND;
     scene.post.antialias = Antialias::Fxaa;
 
-    let lit = match files::extension(path).as_str() {
-        "obj" => None,
-        _ => gltf::read_if_lit(path)?,
+    let is_obj = files::extension(path) == "obj";
+    let lit = if is_obj {
+        None
+    } else {
+        gltf::read_if_lit(path)?
     };
     match lit.as_ref().and_then(bright_irradiance) {
         Some(irradiance) => defer_to_own_lights(&mut scene, irradiance),
-        None => add_studio_lights(&mut scene),
+        // Metals need a bright sky; an OBJ is mostly pale plaster, which it would flatten.
+        None => add_studio_lights(&mut scene, if is_obj { 0.2 } else { 0.6 }),
     }
     Ok(scene)
 }
 
 /// Key, fill and rim. They cast no shadows, so they also reach the inside of a room.
-fn add_studio_lights(scene: &mut Scene) {
+fn add_studio_lights(scene: &mut Scene, sky_light: f32) {
     let light = |direction: [f32; 3], color: [f32; 3], intensity| Light {
         kind: LightKind::Directional,
         direction: direction.into(),
@@ -42,11 +45,11 @@ fn add_studio_lights(scene: &mut Scene) {
         intensity,
         ..Light::default()
     };
-    scene.environment.ambient = Vec3::splat(0.08);
+    scene.environment.sky_light = Some(sky_light);
     scene.lights = vec![
-        light([0.5, -0.7, -0.6], [1.0, 0.96, 0.9], 0.6),
-        light([-0.8, 0.2, -0.4], [0.85, 0.92, 1.0], 0.2),
-        light([-0.3, -0.4, 0.9], [1.0, 1.0, 1.0], 0.25),
+        light([0.55, -0.75, -0.35], [1.0, 0.96, 0.9], 0.45),
+        light([-0.8, 0.2, -0.4], [0.85, 0.92, 1.0], 0.05),
+        light([-0.3, -0.4, 0.9], [1.0, 1.0, 1.0], 0.1),
     ];
 }
 

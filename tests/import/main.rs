@@ -2,4 +2,5 @@
 
 mod faults;
 mod fixtures;
+mod pictures;
 mod scene_file;

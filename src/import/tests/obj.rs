@@ -167,6 +167,28 @@ fn sheet(side: usize) -> String {
 }
 
 #[test]
+fn a_large_mesh_is_simplified_in_pieces_without_cracks() {
+    let stage = load_obj(sheet(240).replace("half1", "half0")).unwrap();
+    let mesh = &stage.batches[0].mesh;
+    let coarser = mesh.lods[1].indices.as_chunks::<3>().0;
+    assert!(coarser.len() < 240 * 240 * 2 * 2 / 3);
+    let edges = coarser
+        .iter()
+        .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+    let edges: std::collections::HashSet<_> = edges.collect();
+    for &(from, _) in edges
+        .iter()
+        .filter(|&&(from, to)| !edges.contains(&(to, from)))
+    {
+        let Vec3 { x, y, .. } = mesh.positions[from as usize];
+        assert!(
+            x % 240.0 == 0.0 || y % 240.0 == 0.0,
+            "an open edge at {x}, {y}"
+        );
+    }
+}
+
+#[test]
 fn levels_of_detail_shrink_and_keep_the_seam_between_materials() {
     let stage = load_obj(sheet(100)).unwrap();
     assert_eq!(stage.batches.len(), 2);
