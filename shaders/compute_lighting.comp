@@ -9,44 +9,50 @@ const uint THREADS = LIMIT_COMPUTE_TILE * LIMIT_COMPUTE_TILE;
 // Enough for one bit for each light of the range, and 0 if there are none.
 layout(constant_id = OPTION_WORDS) const uint WORDS = 1u;
 
-layout(set = 0, binding = SLOT_LIGHT_BOUNDS) uniform samplerBuffer light_bounds;
+layout(set = 0, binding = SLOT_LIGHT_BOUNDS, rgba32f) uniform readonly imageBuffer light_bounds;
 layout(set = 0, binding = SLOT_TARGET, rgba16f) uniform image2D hdr;
+
+// The local lights of this draw. Many are split among several: see `passes/shading.rs`.
+layout(push_constant) uniform Constants { uvec2 range; } constants;
 
 shared uint nearest, furthest;
 // A mask cannot overflow as a list could, and gives the lights in a fixed order.
 shared uint mask[WORDS + 1u];
+// The words of the mask that have a light, so that no pixel has to look through all.
+shared uint filled_list[WORDS + 1u], filled_words;
 
 void cull() {
     vec2 low = (vec2(gl_WorkGroupID.xy * LIMIT_COMPUTE_TILE) - globals.size / 2.0) / globals.focal;
     vec2 high = low + LIMIT_COMPUTE_TILE / globals.focal;
     vec2 low_scale = inversesqrt(1.0 + low * low), high_scale = inversesqrt(1.0 + high * high);
     vec2 depths = uintBitsToFloat(uvec2(nearest, furthest));
-    uint end = min(constants.range.y, globals.local_lights);
-    for (uint light = constants.range.x + gl_LocalInvocationIndex; light < end; light += THREADS) {
-        vec4 sphere = texelFetch(light_bounds, int(light));
+    for (int light = inputs.range.x + int(gl_LocalInvocationIndex); light < inputs.range.y; light += int(THREADS)) {
+        vec4 sphere = imageLoad(light_bounds, light);
         vec2 aside = max((low * sphere.z - sphere.xy) * low_scale, (sphere.xy - high * sphere.z) * high_scale);
         if (max(max(aside.x, aside.y), max(depths.x - sphere.z, sphere.z - depths.y)) <= sphere.w) {
-            atomicOr(mask[light - constants.range.x >> 5], 1u << (light & 31u));
+            atomicOr(mask[light - inputs.range.x >> 5], 1u << (light & 31));
         }
     }
 }
 
 vec3 culled_lights(Surface surface) {
     vec3 radiance = vec3(0.0);
-    uint word = 0u, bits = mask[0];
-    while (true) {
-        while (bits == 0u && word + 1u < WORDS) {
-            bits = mask[++word];
-        }
-        if (bits == 0u) {
-            return radiance;
-        }
-        radiance += shade(surface, load_local_light(int(constants.range.x + word * 32u) + findLSB(bits)));
-        bits &= bits - 1u;
+    uint filled = filled_words;
+    if (filled > 0u) {
+        uint next = 0u;
+        do {
+            uint word = filled_list[next], bits = mask[word];
+            do {
+                radiance += shade(surface, load_local_light(inputs.range.x + int(word) * 32 + findLSB(bits)));
+                bits &= bits - 1u;
+            } while (bits != 0u);
+        } while (++next < filled);
     }
+    return radiance;
 }
 
 void main() {
+    inputs = fetch_lighting_inputs(constants.range);
     // Threads beyond the picture's edge stay, because all must reach every barrier.
     ivec2 pixel = min(ivec2(gl_GlobalInvocationID.xy), ivec2(globals.size) - 1);
     float depth = fetch_depth(pixel);
@@ -68,6 +74,15 @@ void main() {
     }
     barrier();
     cull();
+    barrier();
+    if (gl_LocalInvocationIndex == 0u) {
+        uint filled = 0u;
+        for (uint word = 0u; word < WORDS; word++) {
+            filled_list[filled] = word;
+            filled += uint(mask[word] != 0u);
+        }
+        filled_words = filled;
+    }
     barrier();
 
     if (has_surface) {

@@ -8,7 +8,7 @@
 layout(local_size_x = LIMIT_CULL_LIGHTS, local_size_y = LIMIT_CULL_THREADS) in;
 
 // Spheres in view space: x right, y down, z forward.
-layout(set = 0, binding = SLOT_LIGHT_BOUNDS) uniform samplerBuffer light_bounds;
+layout(set = 0, binding = SLOT_LIGHT_BOUNDS, rgba32f) uniform readonly imageBuffer light_bounds;
 layout(set = 0, binding = SLOT_TILE_MASKS, std430) buffer TileMasks { uint tile_masks[]; };
 
 // The first and last tile that a circle covers along one axis of the picture.
@@ -28,7 +28,7 @@ void main() {
     if (light >= globals.local_lights) {
         return;
     }
-    vec4 sphere = texelFetch(light_bounds, int(light));
+    vec4 sphere = imageLoad(light_bounds, int(light));
     ivec2 rows = tile_span(sphere.y, sphere.z, sphere.w, globals.size.y);
     for (int row = rows.x + int(gl_LocalInvocationID.y); row <= rows.y; row += LIMIT_CULL_THREADS) {
         // A row is a wedge between two planes through the eye. If the centre is outside it,

@@ -6,8 +6,8 @@
 const uint COLOR_MATRIX = 0u, KERNEL = 1u, SOBEL = 2u, RIPPLE = 3u;
 layout(constant_id = OPTION_KIND) const uint EFFECT = COLOR_MATRIX;
 
-// Row by row from the top, already flipped, as float bits.
-layout(set = 0, binding = SLOT_KERNEL) uniform usamplerBuffer weights;
+// Row by row from the top, already flipped.
+layout(set = 0, binding = SLOT_KERNEL, rgba32f) uniform readonly imageBuffer weights;
 
 layout(push_constant) uniform Constants {
     mat4 color_matrix;
@@ -20,7 +20,7 @@ vec3 convolve(ivec2 pixel) {
     int index = 0;
     for (int y = -constants.radius.y; y <= constants.radius.y; y++) {
         for (int x = -constants.radius.x; x <= constants.radius.x; x++) {
-            sum += uintBitsToFloat(texelFetch(weights, index++).r) * fetch(pixel + ivec2(x, y)).rgb;
+            sum += imageLoad(weights, index++).r * fetch(pixel + ivec2(x, y)).rgb;
         }
     }
     return sum;

@@ -6,9 +6,13 @@
 
 layout(constant_id = OPTION_BLENDED) const bool BLENDED = false;
 
+// The local lights of this draw. Many are split among several: see `passes/shading.rs`.
+layout(push_constant) uniform Constants { uvec2 range; } constants;
+
 layout(location = 0) out vec4 hdr;
 
 void main() {
+    inputs = fetch_lighting_inputs(constants.range);
     MeshPoint point = mesh_point();
     point.surface.normal = safe_normalize(point.surface.normal);
     vec3 radiance = light_surface(point.surface, gl_FragCoord.xy, point.occlusion);

@@ -3,8 +3,10 @@
 #include "gbuffer_inputs.glsl"
 #include "lights.glsl"
 
+layout(location = 1) flat in LightingInputs handed_inputs;
 layout(location = 0) out vec4 hdr;
 
 void main() {
+    inputs = handed_inputs;
     hdr = vec4(finite(light_surface(load_surface(), gl_FragCoord.xy, 1.0)), 0.0);
 }

@@ -22,10 +22,9 @@ layout(push_constant) uniform Constants {
 
 float count_lights(ivec2 pixel, float z) {
     int count = int(globals.directional_lights + globals.shadowed_lights);
-    TileWalk walk = start_walk(vec2(pixel), z, uvec2(0u, globals.local_lights));
-    while (has_light(walk)) {
+    TileWalk walk = start_walk(fetch_lighting_inputs(uvec2(0u, ~0u)), vec2(pixel), z);
+    for (; walk.bits != 0u; next_word(walk)) {
         count += bitCount(walk.bits);
-        walk.bits = 0u;
     }
     return float(count);
 }

@@ -6,9 +6,9 @@
 // The stencil test is the point of the exercise, so it must come before the shader.
 layout(early_fragment_tests) in;
 
-layout(location = 0) flat in vec4 light[4];
+layout(location = 1) flat in vec4 light[4];
 layout(location = 0) out vec4 hdr;
 
 void main() {
-    hdr = vec4(finite(shade(load_surface(), unpack_local_light(light[0], light[1], light[2], light[3]))), 0.0);
+    hdr = vec4(finite(shade(load_surface(), unpack_light(light[0], light[1], light[2], light[3]))), 0.0);
 }

@@ -35,8 +35,8 @@ vec3 sky_light(Surface surface) {
     return globals.sky_light.y * (diffuse * (1.0 - surface.specular) * (1.0 - share) + mirrored * share);
 }
 
-vec3 ambient_light(Surface surface, vec2 pixel) {
-    vec3 radiance = globals.ambient * surface.albedo;
+vec3 ambient_light(Surface surface, vec3 ambient, vec2 pixel) {
+    vec3 radiance = ambient * surface.albedo;
     if (SKY_LIGHT) {
         radiance += sky_light(surface);
     }

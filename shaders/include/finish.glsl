@@ -7,15 +7,11 @@ layout(constant_id = OPTION_DITHER) const bool DITHER = false;
 
 // The curves' table, then the cube's. Two texels describe each: the low end of its domain
 // with its size, and the high end with the index of its first entry.
-layout(set = 0, binding = SLOT_LUT) uniform usamplerBuffer lut;
-
-vec4 lut_texel(int index) {
-    return uintBitsToFloat(texelFetch(lut, index));
-}
+layout(set = 0, binding = SLOT_LUT, rgba32f) uniform readonly imageBuffer lut;
 
 // Finds the entry at or below each channel, and how far the channel is towards the next.
 vec3 place_in_table(vec3 color, int header, out ivec3 entry, out int size, out int first) {
-    vec4 low = lut_texel(header), high = lut_texel(header + 1);
+    vec4 low = imageLoad(lut, header), high = imageLoad(lut, header + 1);
     size = int(low.w);
     first = int(high.w);
     vec3 place = clamp((color - low.xyz) / (high.xyz - low.xyz), 0.0, 1.0) * (low.w - 1.0);
@@ -24,7 +20,7 @@ vec3 place_in_table(vec3 color, int header, out ivec3 entry, out int size, out i
 }
 
 vec3 lut_pair(int index, vec3 share) {
-    return mix(lut_texel(index).rgb, lut_texel(index + 1).rgb, share);
+    return mix(imageLoad(lut, index).rgb, imageLoad(lut, index + 1).rgb, share);
 }
 
 vec3 grade(vec3 color) {

@@ -32,9 +32,9 @@ vec3 unpack_normal(uint bits) {
     return normalize(vec3(flat_n.x, y, flat_n.y));
 }
 
-Surface unpack_surface(vec2 pixel, vec4 albedo, uint normal, float depth) {
+Surface unpack_surface(vec3 ray, float z, vec4 albedo, uint normal) {
     Surface surface;
-    locate(surface, pixel, depth);
+    locate(surface, ray, z);
     surface.normal = unpack_normal(normal);
     surface.albedo = albedo.rgb * albedo.rgb;
     surface.specular = albedo.a * albedo.a;

@@ -10,6 +10,6 @@ float fetch_depth(ivec2 pixel) {
 }
 
 Surface fetch_surface(ivec2 pixel, float depth) {
-    return unpack_surface(vec2(pixel) + 0.5, texelFetch(albedo_texture, pixel, 0),
-                          texelFetch(normal_texture, pixel, 0).r, depth);
+    return unpack_surface(ray_through(vec2(pixel) + 0.5), view_depth(depth),
+                          texelFetch(albedo_texture, pixel, 0), texelFetch(normal_texture, pixel, 0).r);
 }

@@ -42,11 +42,16 @@ vec3 ray_through(vec2 pixel) {
 
 // Depth is reversed, with no far plane: 1 at the near plane and 0 where nothing was drawn.
 float view_depth(float depth) {
-    return globals.near / max(depth, 1e-20);
+    return globals.near / (depth + 1e-20);
 }
 
 vec3 safe_normalize(vec3 v) {
     return v * inversesqrt(max(dot(v, v), 1e-36));
+}
+
+// max(x, 0) in one instruction on a CPU, where max() spends two more on NaN.
+float positive(float x) {
+    return x > 0.0 ? x : 0.0;
 }
 
 float luma(vec3 color) {

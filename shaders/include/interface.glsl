@@ -62,6 +62,8 @@
 #define OPTION_HALVE 24
 #define OPTION_VERTICAL 25
 #define OPTION_WORDS 26
+#define OPTION_SHININESS 27
+#define OPTION_COARSE 28
 
 // The side of most workgroups.
 #define LIMIT_GROUP_SIDE 8
@@ -74,7 +76,5 @@
 #define LIMIT_BLUR_RUN 4
 #define LIMIT_BLUR_WEIGHTS 16
 #define LIMIT_DEPTH_BINS 4096
-// 32 lights of six maps each.
-#define LIMIT_SHADOW_MAPS 192
 
 #endif

@@ -10,24 +10,24 @@ layout(constant_id = OPTION_SHADOWS) const bool SHADOWS = false;
 layout(constant_id = OPTION_LOCAL) const bool LOCAL = false;
 layout(constant_id = OPTION_TILED) const bool TILED = false;
 
+// Whether all local lights have the same attenuation, which then need not be fetched.
+layout(constant_id = OPTION_SHARED_ATTENUATION) const bool SHARED_ATTENUATION = false;
+
 // Local lights by depth, then directional ones, then those with shadows.
-layout(set = 0, binding = SLOT_LIGHTS) uniform samplerBuffer lights;
+layout(set = 0, binding = SLOT_LIGHTS, rgba32f) uniform readonly imageBuffer lights;
 
-layout(push_constant) uniform Constants {
-    // The local lights of this draw. Many are split among several: see `passes/shading.rs`.
-    uvec2 range;
-} constants;
+// Set first thing in main().
+LightingInputs inputs;
 
-vec4 light_texel(int index, int texel) {
-    return texelFetch(lights, 4 * index + texel);
+Light load_light(int index) {
+    return unpack_light(imageLoad(lights, 4 * index), imageLoad(lights, 4 * index + 1),
+                        imageLoad(lights, 4 * index + 2), imageLoad(lights, 4 * index + 3));
 }
 
-Light load_light(int i) {
-    return unpack_light(light_texel(i, 0), light_texel(i, 1), light_texel(i, 2), light_texel(i, 3));
-}
-
-Light load_local_light(int i) {
-    return unpack_local_light(light_texel(i, 0), light_texel(i, 1), light_texel(i, 2), light_texel(i, 3));
+Light load_local_light(int index) {
+    Light light = load_light(index);
+    light.attenuation = SHARED_ATTENUATION ? inputs.attenuation : light.attenuation;
+    return light;
 }
 
 // The loops below test at their end. A CPU driver runs a loop's body for all pixels
@@ -35,34 +35,39 @@ Light load_local_light(int i) {
 
 vec3 directional_lights(Surface surface) {
     vec3 radiance = vec3(0.0);
-    int index = int(globals.local_lights), end = index + int(globals.directional_lights);
+    int index = inputs.counts.x;
     do {
-        radiance += light_texel(index, 1).rgb * reflected(surface, light_texel(index, 0).xyz, 1.0);
-    } while (++index < end);
+        Light light = load_light(index);
+        radiance += light.radiance * reflected(surface, light.position, 1.0, 1.0);
+    } while (++index < inputs.counts.x + inputs.counts.y);
     return radiance;
 }
 
+// How much of a light of any kind arrives at the lit side, and from which direction.
 float arriving_from_any(Light light, Surface surface, out vec3 l) {
-    float strength = arriving(light, surface.position, true, l);
+    vec3 offset = light.position - surface.position;
+    float d;
+    float strength = arriving(light, offset, true, d) * d;
     bool directional = light.inverse_range_squared == 0.0;
-    l = directional ? light.position : l;
+    l = directional ? light.position : offset / d;
     return dot(surface.normal, l) <= 0.0 ? 0.0 : directional ? 1.0 : strength;
 }
 
 vec3 shadowed_lights(Surface surface, vec2 pixel) {
     // A cheap round finds the few that arrive, so that only their maps are looked up.
-    int first = int(globals.local_lights + globals.directional_lights), index = 0;
+    int first = inputs.counts.x + inputs.counts.y, index = 0;
     uint arrive = 0u;
     vec3 l;
     do {
         arrive |= uint(arriving_from_any(load_light(first + index), surface, l) > 0.0) << index;
-    } while (++index < int(globals.shadowed_lights));
+    } while (++index < inputs.counts.z);
 
     vec3 radiance = vec3(0.0);
+    uint cascade = cascade_at(surface.z, pixel);
     if (arrive != 0u) do {
         Light light = load_light(first + max(findLSB(arrive), 0));
         float strength = arriving_from_any(light, surface, l);
-        radiance += light.radiance * reflected(surface, l, strength * unshadowed(light, surface, l, pixel));
+        radiance += light.radiance * reflected(surface, l, 1.0, strength * unshadowed(light, surface, l, cascade));
         arrive &= arrive - 1u;
     } while (arrive != 0u);
     return radiance;
@@ -71,15 +76,18 @@ vec3 shadowed_lights(Surface surface, vec2 pixel) {
 vec3 local_lights(Surface surface, vec2 pixel) {
     vec3 radiance = vec3(0.0);
     if (TILED) {
-        TileWalk walk = start_walk(pixel, surface.z, constants.range);
-        if (has_light(walk)) do {
-            radiance += shade(surface, load_local_light(take_light(walk)));
-        } while (has_light(walk));
+        TileWalk walk = start_walk(inputs, pixel, surface.z);
+        if (walk.bits != 0u) do {
+            do {
+                radiance += shade(surface, load_local_light(take_light(walk)));
+            } while (walk.bits != 0u);
+            next_word(walk);
+        } while (walk.bits != 0u);
     } else {
-        int index = int(constants.range.x), end = int(min(constants.range.y, globals.local_lights));
-        if (index < end) do {
+        int index = inputs.range.x;
+        if (index < inputs.range.y) do {
             radiance += shade(surface, load_local_light(index));
-        } while (++index < end);
+        } while (++index < inputs.range.y);
     }
     return radiance;
 }
@@ -87,7 +95,7 @@ vec3 local_lights(Surface surface, vec2 pixel) {
 // `occlusion` dims the ambient term alone.
 vec3 light_surface(Surface surface, vec2 pixel, float occlusion) {
     vec3 radiance = vec3(0.0);
-    if (AMBIENT) radiance += occlusion * ambient_light(surface, pixel);
+    if (AMBIENT) radiance += occlusion * ambient_light(surface, inputs.ambient, pixel);
     if (DIRECTIONAL) radiance += directional_lights(surface);
     if (SHADOWS) radiance += shadowed_lights(surface, pixel);
     if (LOCAL) radiance += local_lights(surface, pixel);

@@ -64,7 +64,7 @@ void apply_maps(inout MeshPoint point, float side) {
 MeshPoint mesh_point() {
     MeshPoint point;
     float side = gl_FrontFacing ? 1.0 : -1.0;
-    locate(point.surface, gl_FragCoord.xy, gl_FragCoord.z);
+    locate(point.surface, ray_through(gl_FragCoord.xy), 1.0 / gl_FragCoord.w);
     point.surface.normal = side * normal_and_stripe.xyz;
     point.surface.albedo = color.rgb;
     point.surface.specular = material.specular;

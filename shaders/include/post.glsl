@@ -14,7 +14,7 @@ vec4 fetch(ivec2 pixel) {
 }
 
 void store(ivec2 pixel, vec4 value) {
-    if (all(lessThan(pixel, imageSize(target)))) {
+    if (all(lessThan(uvec2(pixel), uvec2(imageSize(target))))) {
         imageStore(target, pixel, value);
     }
 }

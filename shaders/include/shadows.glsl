@@ -1,15 +1,9 @@
 // Looks a point up in a light's shadow maps.
 #include "light.glsl"
 
-struct ShadowMap {
-    mat4 texels_from_world;
-    float texel_size;  // in the world, where clip space's w is 1
-    uint map_count;    // of this light: 1 for a spot, 4 cascades or 6 cube faces
-};
-
-layout(set = 0, binding = SLOT_SHADOW_MAPS, std140) uniform ShadowMaps {
-    ShadowMap shadow_maps[LIMIT_SHADOW_MAPS];
-};
+// Five texels a map: the rows of the matrix from the world to the atlas's texels, and then a
+// texel's size where w is 1 and the light's count of maps (1, 4 cascades or 6 cube faces).
+layout(set = 0, binding = SLOT_SHADOW_MAPS, rgba32f) uniform readonly imageBuffer shadow_maps;
 layout(set = 0, binding = SLOT_SHADOW_ATLAS) uniform sampler2DShadow shadow_atlas;
 
 // A tent over 4x4 texels that slides smoothly. Each tap is placed between two texels
@@ -28,31 +22,31 @@ float filter_shadow(vec3 texel) {
     return lit / 16.0;
 }
 
-float lit_in_map(uint index, Surface surface, vec3 l) {
-    ShadowMap map = shadow_maps[index];
+float lit_in_map(int map, float texel_size, Surface surface, vec3 l) {
+    mat4 rows = mat4(imageLoad(shadow_maps, 5 * map), imageLoad(shadow_maps, 5 * map + 1),
+                     imageLoad(shadow_maps, 5 * map + 2), imageLoad(shadow_maps, 5 * map + 3));
     // Lifting the point off its surface by the filter's reach keeps the surface from
     // shadowing itself, and moves the shadow far less than a depth bias would.
-    float texel = map.texel_size * (map.texels_from_world * vec4(surface.position, 1.0)).w;
+    float texel = texel_size * dot(rows[3], vec4(surface.position, 1.0));
     float n_l = dot(surface.normal, l);
-    float lift = texel * (0.4 + 2.0 * sqrt(max(1.0 - n_l * n_l, 0.0)));
-    vec4 point = map.texels_from_world * vec4(surface.position + surface.normal * lift, 1.0);
+    float lift = texel * (0.4 + 2.0 * sqrt(positive(1.0 - n_l * n_l)));
+    vec4 point = vec4(surface.position + surface.normal * lift, 1.0) * rows;
     return filter_shadow(point.xyz / max(point.w, 1e-30));
 }
 
-// Changes from pixel to pixel, evenly over 0..1.
-float pixel_noise(vec2 pixel) {
-    return fract(dot(pixel, vec2(0.7548777, 0.5698403)));
+// Near a cascade's end, ever more pixels take the next, so that no seam shows.
+uint cascade_at(float z, vec2 pixel) {
+    float noise = fract(dot(pixel, vec2(0.7548777, 0.5698403)));
+    return uint(dot(vec3(greaterThan(vec3(z * (1.0 + 0.1 * noise)), globals.cascade_ends.xyz)), vec3(1.0)));
 }
 
 // The share of a light that is not blocked.
-float unshadowed(Light light, Surface surface, vec3 l, vec2 pixel) {
-    uint first = uint(light.first_shadow);
-    uint count = shadow_maps[first].map_count;
-    // Near a cascade's end, ever more pixels take the next, so that no seam shows.
-    float z = surface.z * (1.0 + 0.1 * pixel_noise(pixel));
-    uint cascade = uint(dot(vec3(greaterThan(vec3(z), globals.cascade_ends.xyz)), vec3(1.0)));
+float unshadowed(Light light, Surface surface, vec3 l, uint cascade) {
+    int first = int(light.first_shadow);
+    float count = imageLoad(shadow_maps, 5 * first + 4).y;
     vec3 size = abs(l);
     uint face = size.x >= max(size.y, size.z) ? uint(l.x > 0.0)
               : size.y >= size.z ? 2u + uint(l.y > 0.0) : 4u + uint(l.z > 0.0);
-    return lit_in_map(first + (count == 4u ? cascade : count == 6u ? face : 0u), surface, l);
+    int map = first + int(count == 4.0 ? cascade : count == 6.0 ? face : 0u);
+    return lit_in_map(map, imageLoad(shadow_maps, 5 * map + 4).x, surface, l);
 }

@@ -6,6 +6,8 @@
 // Which material models the scene has.
 layout(constant_id = OPTION_BLINN_PHONG) const bool BLINN_PHONG = true;
 layout(constant_id = OPTION_GGX) const bool GGX = false;
+// The shininess of every Blinn-Phong surface, if they agree on a whole, even one; else 0.
+layout(constant_id = OPTION_SHININESS) const uint SHININESS = 0u;
 
 struct Surface {
     vec3 position;
@@ -18,11 +20,10 @@ struct Surface {
     bool ggx;
 };
 
-// Neither the G-buffer nor a vertex hands on a position: the pixel and its depth give it.
-void locate(inout Surface surface, vec2 pixel, float depth) {
-    vec3 ray = ray_through(pixel);
-    surface.z = view_depth(depth);
-    surface.position = ray * surface.z;
+// The G-buffer holds no position: the pixel's ray, one unit deep, and its depth give it.
+void locate(inout Surface surface, vec3 ray, float z) {
+    surface.z = z;
+    surface.position = ray * z;
     surface.to_eye = -normalize(ray);
 }
 

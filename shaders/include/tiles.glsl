@@ -1,51 +1,49 @@
 // The lights that may reach a pixel: those in its tile's mask and in its depth bin's range.
-#include "globals.glsl"
+#include "lighting_inputs.glsl"
 
-layout(set = 0, binding = SLOT_DEPTH_BINS) uniform usamplerBuffer depth_bins;
-layout(set = 0, binding = SLOT_TILE_MASKS) uniform usamplerBuffer tile_masks;
+layout(set = 0, binding = SLOT_DEPTH_BINS, r32ui) uniform readonly uimageBuffer depth_bins;
+layout(set = 0, binding = SLOT_TILE_MASKS, r32ui) uniform readonly uimageBuffer tile_masks;
 
 struct TileWalk {
     int base;   // the tile's first word
     int word;
     int last_word;
-    uint bits;  // of `word`, still to come
+    uint first_mask;
     uint last_mask;
+    uint bits;  // of `word`, still to come
 };
 
-uint load_word(TileWalk walk) {
-    uint bits = texelFetch(tile_masks, walk.base + min(walk.word, walk.last_word)).r;
-    return walk.word == walk.last_word ? bits & walk.last_mask : bits;
+// Moves on to the next word that has a light. If there is none, `bits` is 0.
+void next_word(inout TileWalk walk) {
+    do {
+        walk.word++;
+        uint mask = walk.word < walk.last_word ? ~0u : walk.word == walk.last_word ? walk.last_mask : 0u;
+        walk.bits = imageLoad(tile_masks, walk.base + min(walk.word, walk.last_word)).r & mask & walk.first_mask;
+        walk.first_mask = ~0u;
+    } while (walk.bits == 0u && walk.word < walk.last_word);
 }
 
-// Only the lights from `range.x` to before `range.y` count.
-TileWalk start_walk(vec2 pixel, float z, uvec2 range) {
-    int bin = clamp((floatBitsToInt(z) >> globals.bin_shift) - globals.first_bin, 0, LIMIT_DEPTH_BINS - 1);
-    uvec2 lights = texelFetch(depth_bins, bin).xy;
-    uint first = max(lights.x, range.x), end = min(lights.y, range.y);
+TileWalk start_walk(LightingInputs inputs, vec2 pixel, float z) {
+    int bin = clamp((floatBitsToInt(z) >> inputs.bins.x) - inputs.bins.y, 0, LIMIT_DEPTH_BINS - 1);
+    int first = max(int(imageLoad(depth_bins, 2 * bin).r), inputs.range.x);
+    int end = min(int(imageLoad(depth_bins, 2 * bin + 1).r), inputs.range.y);
     bool empty = first >= end;
-    uvec2 tile = uvec2(ivec2(pixel)) >> globals.tile_shift;
+    ivec2 tile = ivec2(pixel) >> inputs.tiles.x;
 
     TileWalk walk;
-    walk.base = int((tile.y * globals.tiles.x + tile.x) * globals.mask_words);
-    walk.word = empty ? 0 : int(first >> 5);
-    walk.last_word = empty ? 0 : int(end - 1u >> 5);
-    walk.last_mask = empty ? 0u : ~0u >> (-end & 31u);
-    walk.bits = load_word(walk) & ~0u << (first & 31u);
+    walk.base = (tile.y * inputs.tiles.y + tile.x) * inputs.tiles.z;
+    walk.word = (first >> 5) - 1;
+    walk.last_word = empty ? 0 : end - 1 >> 5;
+    walk.first_mask = empty ? 0u : ~0u << (first & 31);
+    walk.last_mask = ~0u >> (-end & 31);
+    next_word(walk);
     return walk;
 }
 
-// Moves on to a word that has a light, if there is one.
-bool has_light(inout TileWalk walk) {
-    while (walk.bits == 0u && walk.word < walk.last_word) {
-        walk.word++;
-        walk.bits = load_word(walk);
-    }
-    return walk.bits != 0u;
-}
-
-// Only after `has_light`.
 int take_light(inout TileWalk walk) {
-    int index = walk.word * 32 + max(findLSB(walk.bits), 0);
-    walk.bits &= walk.bits - 1u;
-    return index;
+    // As a float, the lowest bit has its number in the exponent; findLSB is slow on a CPU.
+    uint rest = walk.bits & walk.bits - 1u;
+    int bit = (floatBitsToInt(float(int(walk.bits ^ rest))) >> 23 & 255) - 127;
+    walk.bits = rest;
+    return walk.word * 32 + bit;
 }

@@ -76,7 +76,7 @@ impl Backing {
                     buffer_usage,
                     MemoryLocation::GpuOnly,
                 )?;
-                if buffer_usage.contains(B::UNIFORM_TEXEL_BUFFER) {
+                if buffer_usage.contains(B::STORAGE_TEXEL_BUFFER) {
                     buffer = buffer.with_view(&resource.name, vk::Format::R32_UINT)?;
                 }
                 Ok(Self::Buffers(vec![buffer]))
@@ -140,10 +140,9 @@ fn usage_flags(usage: Use) -> (I, B) {
             (I::DEPTH_STENCIL_ATTACHMENT, B::empty())
         }
         Use::Input => (I::INPUT_ATTACHMENT, B::empty()),
-        Use::Sampled => (I::SAMPLED, B::UNIFORM_TEXEL_BUFFER),
-        Use::StorageRead | Use::StorageWrite | Use::StorageReadWrite => {
-            (I::STORAGE, B::STORAGE_BUFFER)
-        }
+        Use::Sampled => (I::SAMPLED, B::empty()),
+        Use::StorageRead => (I::STORAGE, B::STORAGE_TEXEL_BUFFER),
+        Use::StorageWrite | Use::StorageReadWrite => (I::STORAGE, B::STORAGE_BUFFER),
         Use::TransferRead => (I::TRANSFER_SRC, B::TRANSFER_SRC),
         Use::TransferWrite | Use::Clear => (I::TRANSFER_DST, B::TRANSFER_DST),
         Use::VertexRead | Use::UniformRead | Use::HostRead | Use::Acquire | Use::Present => {
@@ -168,7 +167,7 @@ impl Feed {
             };
             match self.kind {
                 FeedKind::Uniform => new(B::UNIFORM_BUFFER),
-                FeedKind::Texels(format) => new(B::UNIFORM_TEXEL_BUFFER)?.with_view(&name, format),
+                FeedKind::Texels(format) => new(B::STORAGE_TEXEL_BUFFER)?.with_view(&name, format),
                 FeedKind::Vertices => new(B::VERTEX_BUFFER),
             }
         };

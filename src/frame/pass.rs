@@ -101,8 +101,8 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         self.bind(
             slot,
             buffer.0,
-            Use::Sampled,
-            DescriptorType::UNIFORM_TEXEL_BUFFER,
+            Use::StorageRead,
+            DescriptorType::STORAGE_TEXEL_BUFFER,
             None,
         );
     }

@@ -16,7 +16,8 @@ pub(crate) struct Common {
     pub shadow: Owned<vk::Sampler>,
     image: Image,
     depth: Image,
-    texels: Buffer,
+    words: Buffer,
+    vectors: Buffer,
 }
 
 impl Common {
@@ -36,18 +37,21 @@ impl Common {
             height: 1,
             bytes: vec![0; 4],
         }];
-        let texels = uploads.buffer(
-            "blank texels",
-            vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER,
-            &[0u32; 4],
-        )?;
+        let mut texels = |name, format| {
+            uploads
+                .buffer(name, vk::BufferUsageFlags::STORAGE_TEXEL_BUFFER, &[0u32; 4])?
+                .with_view(name, format)
+        };
+        let words = texels("blank words", vk::Format::R32_UINT)?;
+        let vectors = texels("blank vectors", vk::Format::R32G32B32A32_SFLOAT)?;
         Ok(Self {
             nearest: Owned::new(device, "nearest", &clamped(Filter::NEAREST))?,
             bilinear: Owned::new(device, "bilinear", &clamped(Filter::LINEAR))?,
             shadow: Owned::new(device, "shadow comparison", &shadow)?,
             image: uploads.image("blank image", vk::Format::R8G8B8A8_UNORM, &texel)?,
             depth: uploads.image("blank shadow map", vk::Format::D16_UNORM, &texel)?,
-            texels: texels.with_view("blank texels", vk::Format::R32_UINT)?,
+            words,
+            vectors,
         })
     }
 
@@ -69,8 +73,13 @@ impl Common {
     }
 
     /// A texel buffer of `uint`.
-    pub fn blank_texels(&self) -> Descriptor {
-        Descriptor::Texels(self.texels.view().unwrap_or_default())
+    pub fn blank_words(&self) -> Descriptor {
+        Descriptor::Texels(self.words.view().unwrap_or_default())
+    }
+
+    /// A texel buffer of `vec4`.
+    pub fn blank_vectors(&self) -> Descriptor {
+        Descriptor::Texels(self.vectors.view().unwrap_or_default())
     }
 }
 

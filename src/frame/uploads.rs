@@ -63,7 +63,7 @@ impl Uploads {
             MemoryLocation::GpuOnly,
         )?;
         let readers: &[(PassKind, Use)] = match usage {
-            B::UNIFORM_TEXEL_BUFFER => &SHADERS,
+            B::STORAGE_TEXEL_BUFFER => &SHADERS,
             B::UNIFORM_BUFFER => &[(PassKind::Outside, Use::UniformRead)],
             _ => &[(PassKind::Outside, Use::VertexRead)],
         };
@@ -85,15 +85,10 @@ impl Uploads {
     }
 
     /// A texel buffer that lives as long as this does.
-    pub fn texels(
-        &mut self,
-        name: &str,
-        format: vk::Format,
-        contents: &[impl bytemuck::Pod],
-    ) -> Result<Descriptor> {
+    pub fn texels(&mut self, name: &str, contents: &[glam::Vec4]) -> Result<Descriptor> {
         let buffer = self
-            .buffer(name, B::UNIFORM_TEXEL_BUFFER, contents)?
-            .with_view(name, format)?;
+            .buffer(name, B::STORAGE_TEXEL_BUFFER, contents)?
+            .with_view(name, vk::Format::R32G32B32A32_SFLOAT)?;
         let descriptor = Descriptor::Texels(buffer.view().unwrap_or_default());
         self.kept.push(buffer);
         Ok(descriptor)

@@ -212,6 +212,10 @@ impl Capabilities {
                 limits.max_compute_work_group_invocations >= 256,
                 "256 invocations in a workgroup",
             ),
+            (
+                limits.max_per_stage_descriptor_storage_images >= 8,
+                "8 storage images in a stage",
+            ),
         ];
         let missing: Vec<String> = needs
             .iter()
@@ -294,6 +298,7 @@ mod tests {
     fn device(name: &std::ffi::CStr, kind: Type) -> Capabilities {
         let limits = vk::PhysicalDeviceLimits::default()
             .max_compute_work_group_invocations(1024)
+            .max_per_stage_descriptor_storage_images(8)
             .max_sampler_anisotropy(16.0);
         let properties = vk::PhysicalDeviceProperties::default()
             .api_version(vk::API_VERSION_1_3)

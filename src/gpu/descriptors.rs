@@ -12,6 +12,8 @@ use super::{Device, Owned, explain};
 pub(crate) enum Descriptor {
     Image(DescriptorType, vk::DescriptorImageInfo),
     Buffer(DescriptorType, vk::DescriptorBufferInfo),
+    /// Read-only, yet a storage texel buffer: lavapipe inlines those loads, and calls a
+    /// function for each fetch from a uniform one.
     Texels(vk::BufferView),
 }
 
@@ -42,7 +44,7 @@ impl Descriptor {
     fn kind(&self) -> DescriptorType {
         match *self {
             Self::Image(kind, _) | Self::Buffer(kind, _) => kind,
-            Self::Texels(_) => DescriptorType::UNIFORM_TEXEL_BUFFER,
+            Self::Texels(_) => DescriptorType::STORAGE_TEXEL_BUFFER,
         }
     }
 }

@@ -18,6 +18,8 @@ const _: () = assert!(BLUR_WEIGHTS == limit::BLUR_WEIGHTS as usize);
 pub(crate) struct Blurred {
     pub image: ImageId,
     pub uv_per_pixel: [f32; 2],
+    /// A texel's side in pixels.
+    pub block: u32,
 }
 
 pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred {
@@ -80,6 +82,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred
     Blurred {
         image,
         uv_per_pixel: glow.uv_per_pixel(),
+        block: glow.block,
     }
 }
 

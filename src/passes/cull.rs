@@ -54,7 +54,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
         ]);
     });
 
-    let kind = FeedKind::Texels(Format::R32G32_UINT);
+    let kind = FeedKind::Texels(Format::R32_UINT);
     let depth_bins = frame.feed("depth bins", kind, DEPTH_BINS * 8, |now| {
         bytemuck::cast_slice(&now.lights.bins)
     });
@@ -77,7 +77,7 @@ pub(super) fn bind(pass: &mut PassBuilder<'_, '_>, tiles: Option<Tiles>) {
         pass.texel_buffer(slot::TILE_MASKS, tiles.masks);
         pass.feed(slot::DEPTH_BINS, tiles.depth_bins);
     } else {
-        let blank = pass.frame.assets.common.blank_texels();
+        let blank = pass.frame.assets.common.blank_words();
         pass.fixed(slot::TILE_MASKS, blank);
         pass.fixed(slot::DEPTH_BINS, blank);
     }

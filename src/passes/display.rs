@@ -6,6 +6,7 @@ use super::bloom::Blurred;
 use super::finish::Chain;
 use crate::frame::shaders::{self, option, slot};
 use crate::frame::{BufferId, Frame, ImageId};
+use crate::gpu::Options;
 use crate::scene::{Exposure, Gamma, Post};
 
 pub(crate) fn add(
@@ -16,7 +17,11 @@ pub(crate) fn add(
     bloom: Option<Blurred>,
     exposure: Option<BufferId>,
 ) -> Result<ImageId> {
-    let (size, common) = (frame.setup.size, &frame.assets.common);
+    let (size, common, is_cpu) = (
+        frame.setup.size,
+        &frame.assets.common,
+        frame.device.choices.is_cpu,
+    );
     let mut pass = frame.compute("tone map");
     pass.fetch(slot::SOURCE, hdr);
     match bloom {
@@ -25,31 +30,72 @@ pub(crate) fn add(
     }
     match exposure {
         Some(exposure) => pass.texel_buffer(slot::EXPOSURE, exposure),
-        None => pass.fixed(slot::EXPOSURE, common.blank_texels()),
+        None => pass.fixed(slot::EXPOSURE, common.blank_words()),
     }
     let (target, options) = chain.next(&mut pass)?;
 
-    let options = options
-        .with(option::KIND, post.tonemap as u32)
-        .with(option::SRGB, post.gamma == Gamma::Srgb)
-        .with(option::BLOOM, bloom.is_some())
-        .with(option::AUTO_EXPOSURE, exposure.is_some());
-    let [u, v] = bloom.map(|bloom| bloom.uv_per_pixel).unwrap_or_default();
-    let factor = if let Exposure::Fixed(factor) = post.exposure {
-        factor
-    } else {
-        1.0
-    };
-    let gamma = if let Gamma::Power(gamma) = post.gamma {
-        gamma
-    } else {
-        1.0
-    };
+    let display = Display::new(
+        post,
+        size,
+        bloom.map(|bloom| (bloom.block, bloom.uv_per_pixel)),
+        is_cpu,
+    );
     pass.dispatch(
         shaders::DISPLAY_COMP,
-        options,
-        [u, v, post.bloom.strength, factor, gamma.recip()],
-        size,
+        display.options(options),
+        display.constants,
+        display.threads,
     );
     Ok(target)
+}
+
+/// All that `display.comp` is told.
+pub(crate) struct Display {
+    options: [(u32, u32); 6],
+    pub constants: [u32; 6],
+    pub threads: [u32; 2],
+}
+
+impl Display {
+    /// `bloom` is its block, and its coordinates for each pixel.
+    pub fn new(post: &Post, size: [u32; 2], bloom: Option<(u32, [f32; 2])>, is_cpu: bool) -> Self {
+        // A GPU wants neighbouring threads on neighbouring pixels. A CPU wants fewer threads.
+        let side: u32 = if is_cpu { 4 } else { 1 };
+        let (block, [u, v]) = bloom.unwrap_or_default();
+        let coarse = side > 1 && block >= side;
+        let shift = if coarse { block / 2 % side } else { 0 };
+        let factor = if let Exposure::Fixed(factor) = post.exposure {
+            factor
+        } else {
+            1.0
+        };
+        let gamma = if let Gamma::Power(gamma) = post.gamma {
+            gamma
+        } else {
+            1.0
+        };
+        let [u, v, strength, factor, inverse_gamma] =
+            [u, v, post.bloom.strength, factor, gamma.recip()].map(f32::to_bits);
+        Self {
+            options: [
+                (option::KIND, post.tonemap as u32),
+                (option::SRGB, (post.gamma == Gamma::Srgb).into()),
+                (option::BLOOM, bloom.is_some().into()),
+                (
+                    option::AUTO_EXPOSURE,
+                    (post.exposure == Exposure::Auto).into(),
+                ),
+                (option::RADIUS, side),
+                (option::COARSE, coarse.into()),
+            ],
+            constants: [u, v, strength, factor, inverse_gamma, shift],
+            threads: size.map(|length| (length + shift).div_ceil(side)),
+        }
+    }
+
+    pub fn options(&self, finish: Options) -> Options {
+        self.options
+            .iter()
+            .fold(finish, |all, &(id, value)| all.with(id, value))
+    }
 }

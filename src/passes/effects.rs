@@ -1,9 +1,8 @@
 //! FXAA and the effects: filters on the encoded picture, one dispatch each.
 
 use anyhow::Result;
-use ash::vk::Format;
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Mat4, Vec3};
+use glam::{Mat3, Mat4, Vec3, Vec4};
 
 use super::finish::Chain;
 use crate::frame::shaders::{self, option, slot};
@@ -83,7 +82,7 @@ pub(crate) fn add(
     source: ImageId,
 ) -> Result<ImageId> {
     let (name, filter) = filter(effect);
-    let (mut constants, mut weights) = (Constants::default(), frame.assets.common.blank_texels());
+    let (mut constants, mut weights) = (Constants::default(), frame.assets.common.blank_vectors());
     let kind: u32 = match filter {
         Filter::ColorMatrix(matrix) => {
             constants.color_matrix = matrix;
@@ -95,11 +94,8 @@ pub(crate) fn add(
                 bias,
             );
             // A convolution meets the pixels with its kernel turned half around.
-            let flipped: Vec<f32> = rows.into_iter().flatten().rev().collect();
-            weights =
-                frame
-                    .uploads
-                    .texels(&format!("{name} weights"), Format::R32_UINT, &flipped)?;
+            let flipped: Vec<Vec4> = rows.into_iter().flatten().rev().map(Vec4::splat).collect();
+            weights = frame.uploads.texels(&format!("{name} weights"), &flipped)?;
             1
         }
         Filter::Sobel => 2,

@@ -1,7 +1,7 @@
 //! Where a step on the encoded picture writes, and the grade and dither that the last one adds.
 
 use anyhow::Result;
-use ash::vk::{self, Format};
+use ash::vk::Format;
 use glam::{Vec3, Vec4};
 
 use crate::frame::shaders::{option, slot};
@@ -45,12 +45,8 @@ impl Chain {
         };
         let lut = frame.stage.lut.as_deref().filter(|_| last && self.graded);
         let table = match lut {
-            Some(lut) => {
-                frame
-                    .uploads
-                    .texels("colour grade", vk::Format::R32G32B32A32_UINT, &table(lut))?
-            }
-            None => frame.assets.common.blank_texels(),
+            Some(lut) => frame.uploads.texels("colour grade", &table(lut))?,
+            None => frame.assets.common.blank_vectors(),
         };
         pass.fixed(slot::LUT, table);
         pass.storage_image(slot::TARGET, target, Use::StorageWrite);

@@ -59,7 +59,7 @@ pub(crate) fn add(
             options,
             blend,
             depth_test,
-            ..Graphics::new(shaders::FULLSCREEN_VERT, shaders::LIGHTING_FRAG)
+            ..Graphics::new(shaders::LIGHTING_VERT, shaders::LIGHTING_FRAG)
         };
         draws.push((pass.pipeline(name, state), range));
     };

@@ -3,7 +3,7 @@
 use ash::vk::Format;
 
 use super::cull::{self, Tiles};
-use crate::frame::shaders::{limit, option, slot};
+use crate::frame::shaders::{option, slot};
 use crate::frame::{FeedId, FeedKind, Frame, ImageId, PassBuilder};
 use crate::gpu::Options;
 use crate::snapshot::{LightData, Setup, ShadowData};
@@ -36,8 +36,8 @@ impl Sources {
         let lights = frame.feed("lights", kind, bytes, |now| {
             bytemuck::cast_slice(&now.lights.data)
         });
-        let bytes = limit::SHADOW_MAPS as usize * size_of::<ShadowData>();
-        let shadow_maps = frame.feed("shadow maps", FeedKind::Uniform, bytes, |now| {
+        let bytes = frame.setup.atlas.tiles.len() * size_of::<ShadowData>();
+        let shadow_maps = frame.feed("shadow maps", kind, bytes, |now| {
             bytemuck::cast_slice(&now.shadows.data)
         });
         Self {
@@ -99,6 +99,7 @@ pub(super) fn options(setup: &Setup) -> Options {
     Options::default()
         .with(option::BLINN_PHONG, setup.blinn_phong)
         .with(option::GGX, setup.ggx)
+        .with(option::SHININESS, setup.shared_shininess.unwrap_or(0))
         .with(option::SPOTS, setup.spots)
         .with(
             option::SHARED_ATTENUATION,

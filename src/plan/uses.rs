@@ -29,7 +29,7 @@ pub(crate) enum Use {
     DepthTestStencilWrite,
     /// Input attachment: the fragment's own pixel, and no other.
     Input,
-    /// Any texel, through a sampler or as a texel buffer.
+    /// Any texel, through a sampler.
     Sampled,
     StorageRead,
     /// Overwrites all that is read later.

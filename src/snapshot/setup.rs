@@ -27,6 +27,8 @@ pub(crate) struct Setup {
     /// A tile's side is two to this power.
     pub tile_shift: u32,
     pub atlas: Atlas,
+    /// The shininess of all Blinn-Phong materials, if they agree on a whole, even one.
+    pub shared_shininess: Option<u32>,
     pub blinn_phong: bool,
     pub ggx: bool,
     /// Whether an opaque surface has emission; and whether one has an occlusion map.
@@ -55,7 +57,15 @@ impl Setup {
             .environment
             .sky_light
             .map_or([0.0, 1.0], |strength| [strength; 2]);
+        let mut shininesses = materials().filter_map(|material| match material.shading {
+            Shading::BlinnPhong { shininess, .. } => Some(shininess),
+            Shading::Ggx { .. } => None,
+        });
+        let shininess = shininesses
+            .next()
+            .filter(|&first| first % 2.0 == 0.0 && shininesses.all(|other| other == first));
         let mut setup = Self {
+            shared_shininess: shininess.map(|shininess| shininess as u32),
             size,
             local_lights: count(is_local),
             directional_lights: count(|lamp| !lamp.shadow && !is_local(lamp)),

@@ -75,13 +75,13 @@ impl Atlas {
     }
 }
 
-/// `ShadowMap` of `shadows.glsl`.
+/// The five texels that `shadows.glsl` reads of a map.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub(crate) struct ShadowData {
-    texels_from_world: Mat4,
+    rows: Mat4,
     texel_size: f32,
-    map_count: u32,
+    map_count: f32,
     _padding: [u32; 2],
 }
 
@@ -140,11 +140,11 @@ impl Shadows {
                 let texels_from_clip =
                     Mat4::from_translation((UVec2::from(corner).as_vec2() + half).extend(0.0))
                         * Mat4::from_scale(Vec3::new(half, half, 1.0));
-                let texels_from_world = texels_from_clip * clip_from_world;
+                let rows = (texels_from_clip * clip_from_world).transpose();
                 shadows.data.push(ShadowData {
-                    texels_from_world,
+                    rows,
                     texel_size,
-                    map_count: count as u32,
+                    map_count: count as f32,
                     _padding: [0; 2],
                 });
                 if lamp.shadow {
