@@ -106,16 +106,13 @@ fn add_column(mesh: &mut MeshData, foot: Vec3) {
 fn add_arch(mesh: &mut MeshData, center: Vec3) {
     const STONES: u32 = 13;
     for stone in 0..STONES {
-        // The keystone stands proud, and so, a little, does every other stone.
-        let proud = if stone == STONES / 2 {
-            0.08
-        } else {
-            0.018 * (stone % 2) as f32
-        };
+        // The keystone stands proud all round, and every other stone a little in front.
+        let proud = if stone == STONES / 2 { 0.08 } else { 0.0 };
+        let half_depth = 0.27 + proud + 0.018 * (stone % 2) as f32;
         add_block(mesh, 3, |at| {
             let angle = PI * (1.0 - (stone as f32 + at.x) / STONES as f32);
             let radius = (RING[0] - proud / 2.0).lerp(RING[1] + 1.5 * proud, at.y);
-            center + (Vec2::from_angle(angle) * radius).extend((0.27 + proud) * (2.0 * at.z - 1.0))
+            center + (Vec2::from_angle(angle) * radius).extend(half_depth * (2.0 * at.z - 1.0))
         });
     }
 }
