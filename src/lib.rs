@@ -19,6 +19,7 @@
 //! # Ok::<(), afterglow::Error>(())
 //! ```
 
+mod bench;
 mod builtin;
 mod cli;
 mod files;

@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod bench;
 mod common;
 mod completions;
 mod devices;
@@ -32,6 +33,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Render(render::Arguments),
+    Bench(bench::Arguments),
     Devices(devices::Arguments),
     Scenes(scenes::Arguments),
     Completions(completions::Arguments),
@@ -49,6 +51,7 @@ pub fn run_command_line() -> ExitCode {
 fn run(command: Command) -> Result<()> {
     match command {
         Command::Render(arguments) => arguments.run(),
+        Command::Bench(arguments) => arguments.run(),
         Command::Devices(arguments) => arguments.run(),
         Command::Scenes(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(),

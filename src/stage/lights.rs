@@ -72,6 +72,15 @@ impl Lights {
         self.lamps.iter().map(|(lamp, _)| lamp)
     }
 
+    /// Returns whether any lamp had a shadow.
+    pub fn remove_shadows(&mut self) -> bool {
+        let had = self.iter().any(|lamp| lamp.shadow);
+        self.lamps
+            .iter_mut()
+            .for_each(|(lamp, _)| lamp.shadow = false);
+        had
+    }
+
     /// The lamps where they are at `time` seconds.
     pub fn at(&self, time: f64) -> impl Iterator<Item = Lamp> {
         self.lamps.iter().map(move |&(mut lamp, arms)| {

@@ -1,0 +1,173 @@
+//! Times renderers side by side.
+//!
+//! All of them are set up first and then take turns, a frame each, so that whatever slows
+//! the machine slows them alike and their ratios hold.
+
+mod contender;
+mod level;
+#[path = "no_opengl.rs"]
+mod opengl;
+mod plot;
+mod report;
+mod statistics;
+mod text;
+mod trial;
+mod vulkan;
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::scene::Lighting;
+use crate::{Gpu, Picture, Stage};
+use contender::Contender;
+pub(crate) use contender::Kind;
+use opengl::OpenGl;
+pub(crate) use report::Report;
+use report::{Api, Row};
+use trial::Trial;
+use vulkan::Vulkan;
+
+/// The cases of a sweep take turns too, until together they hold this much memory.
+const MOST_BYTES_AT_ONCE: u64 = 2 << 30;
+
+/// One value of a sweep; without a sweep, the only thing to measure.
+pub(crate) struct Case {
+    /// The keys that the sweep varies, with their values here.
+    pub sweep: BTreeMap<String, String>,
+    pub stage: Stage,
+    pub size: [u32; 2],
+}
+
+pub(crate) struct Settings {
+    /// `None` is all that this machine can run.
+    pub renderers: Option<Vec<Kind>>,
+    /// `None` gives slow renderers fewer frames.
+    pub frames: Option<u32>,
+    /// The animation time of the pictures that are compared. The timed frames follow it.
+    pub time: f64,
+}
+
+struct Bench<'a> {
+    gpu: &'a Gpu,
+    opengl: Option<OpenGl>,
+    settings: &'a Settings,
+    renderers: Vec<Kind>,
+    notes: Vec<String>,
+    progress: ProgressBar,
+}
+
+pub(crate) fn run(gpu: &Gpu, cases: Vec<Case>, settings: &Settings) -> Result<Report> {
+    let mut bench = Bench::new(gpu, settings)?;
+    let size = cases.first().context("there is nothing to measure")?.size;
+    let (mut results, mut trials) = (Vec::new(), Vec::new());
+    for case in cases {
+        if trials.iter().map(Trial::memory).sum::<u64>() > MOST_BYTES_AT_ONCE {
+            bench.note("to save memory, the sweep's values did not all take turns; compare renderers, not values");
+            results.extend(bench.measure(std::mem::take(&mut trials))?);
+        }
+        trials.extend(bench.set_up(case)?);
+    }
+    results.extend(bench.measure(trials)?);
+    bench.progress.finish_and_clear();
+    Ok(Report {
+        vulkan: Api {
+            device: gpu.info().name.clone(),
+            driver: gpu.info().driver.clone(),
+        },
+        opengl: bench.opengl.as_ref().map(OpenGl::api),
+        size,
+        notes: bench.notes,
+        results,
+    })
+}
+
+impl<'a> Bench<'a> {
+    fn new(gpu: &'a Gpu, settings: &'a Settings) -> Result<Self> {
+        let style = ProgressStyle::with_template("{msg:28} {wide_bar} {pos}/{len}")?;
+        let mut bench = Self {
+            gpu,
+            opengl: None,
+            settings,
+            renderers: settings.renderers.clone().unwrap_or_else(Kind::all),
+            notes: Vec::new(),
+            progress: ProgressBar::new(0).with_style(style),
+        };
+        if gpu.device.instance.validates() {
+            bench.note("validation is on, so these times say little");
+        }
+        if bench.renderers.iter().any(|kind| kind.is_opengl()) {
+            match OpenGl::open(gpu) {
+                Ok(opengl) => bench.opengl = Some(opengl),
+                Err(error) if settings.renderers.is_some() => return Err(error),
+                Err(error) => {
+                    bench.note(&format!("OpenGL is left out: {error:#}"));
+                    bench.renderers.retain(|kind| !kind.is_opengl());
+                }
+            }
+        }
+        let (vulkan, opengl) = (&gpu.info().name, bench.opengl.as_ref().map(OpenGl::api));
+        if let Some(opengl) = opengl.filter(|opengl| !opengl.is_device(vulkan)) {
+            bench.note(&format!(
+                "Vulkan runs on {vulkan} and OpenGL on {}: the ratios compare two devices",
+                opengl.device
+            ));
+        }
+        Ok(bench)
+    }
+
+    /// Warns once, and keeps the warning for the report.
+    fn note(&mut self, note: &str) {
+        if !self.notes.iter().any(|known| known == note) {
+            self.progress.suspend(|| log::warn!("{note}"));
+            self.notes.push(note.to_owned());
+        }
+    }
+
+    fn set_up(&mut self, mut case: Case) -> Result<Vec<Trial>> {
+        for note in level::level(&mut case, &self.renderers) {
+            self.note(&note);
+        }
+        let tiled = Kind::Vulkan(Lighting::Tiled);
+        let (contender, reference) = self.start(tiled, &case)?;
+        let mut ready = Some(contender).filter(|_| self.renderers.contains(&tiled));
+
+        let mut trials = Vec::new();
+        for &kind in &self.renderers {
+            let (contender, psnr) = match ready.take_if(|_| kind == tiled) {
+                Some(contender) => (contender, statistics::IDENTICAL_DB),
+                None => {
+                    let (contender, picture) = self.start(kind, &case)?;
+                    (contender, statistics::psnr(&picture, &reference))
+                }
+            };
+            trials.push(Trial::warm_up(kind, &case, contender, psnr, self.settings)?);
+        }
+        Ok(trials)
+    }
+
+    fn start(&self, kind: Kind, case: &Case) -> Result<(Box<dyn Contender>, Picture)> {
+        self.progress.set_message(format!("setting up {kind}"));
+        let time = self.settings.time;
+        let started = match kind {
+            Kind::Vulkan(mode) => Vulkan::start(self.gpu, case, mode, time),
+            _ => (self.opengl.as_ref().context("OpenGL is not open")?).start(kind, case, time),
+        };
+        started.with_context(|| format!("cannot run {kind}"))
+    }
+
+    fn measure(&mut self, mut trials: Vec<Trial>) -> Result<Vec<Row>> {
+        let rounds = trials.iter().map(Trial::frames).max().unwrap_or(0);
+        self.progress.set_message("timing");
+        self.progress.set_length(rounds.into());
+        for round in 0..rounds {
+            for trial in &mut trials {
+                trial.take_turn(round, rounds)?;
+            }
+            self.progress.set_position(u64::from(round) + 1);
+        }
+        self.progress.set_message("timing the passes");
+        trials.into_iter().map(Trial::finish).collect()
+    }
+}

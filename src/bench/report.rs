@@ -1,0 +1,88 @@
+//! What a run found. Its JSON is these types as they stand.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::statistics::Spread;
+
+#[derive(Serialize)]
+pub(crate) struct Report {
+    #[serde(flatten)]
+    pub(super) vulkan: Api,
+    pub(super) opengl: Option<Api>,
+    /// Of the first row; a sweep may vary it.
+    pub(super) size: [u32; 2],
+    pub(super) notes: Vec<String>,
+    pub(super) results: Vec<Row>,
+}
+
+#[derive(Clone, Serialize)]
+pub(super) struct Api {
+    pub device: String,
+    pub driver: String,
+}
+
+#[derive(Serialize)]
+pub(super) struct Row {
+    pub renderer: &'static str,
+    pub sweep: BTreeMap<String, String>,
+    pub size: [u32; 2],
+    pub frames: usize,
+    pub frame_ms: Spread,
+    pub record_ms: Spread,
+    pub cpu_ms: Spread,
+    pub memory_mib: f64,
+    pub psnr_db: f64,
+    /// `None` where the timestamps cannot be trusted.
+    pub passes: Option<Vec<PassTime>>,
+}
+
+#[derive(Serialize)]
+pub(super) struct PassTime {
+    pub name: String,
+    pub gpu_ms: f64,
+}
+
+impl Report {
+    /// The rows of each value of the sweep; each has the same renderers in the same order.
+    pub(super) fn cases(&self) -> impl Iterator<Item = &[Row]> {
+        self.results.chunk_by(|a, b| a.sweep == b.sweep)
+    }
+}
+
+impl Api {
+    /// Whether this OpenGL device is the Vulkan one of that name. Drivers put their own
+    /// names before the product's, and details after it.
+    pub fn is_device(&self, vulkan: &str) -> bool {
+        self.device
+            .contains(vulkan.split(" (").next().unwrap_or(vulkan))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_device_is_known_under_both_its_names() {
+        let same = |opengl: &str, vulkan| {
+            let (device, driver) = (opengl.to_owned(), String::new());
+            super::Api { device, driver }.is_device(vulkan)
+        };
+        assert!(same(
+            "NVIDIA GeForce RTX 3080/PCIe/SSE2",
+            "NVIDIA GeForce RTX 3080"
+        ));
+        assert!(same(
+            "AMD Radeon RX 6800 (radeonsi, navi21)",
+            "AMD Radeon RX 6800 (RADV NAVI21)"
+        ));
+        assert!(same(
+            "Mesa Intel(R) Xe Graphics (TGL GT2)",
+            "Intel(R) Xe Graphics (TGL GT2)"
+        ));
+        assert!(!same(
+            "llvmpipe (LLVM 15.0.6, 256 bits)",
+            "Intel(R) Xe Graphics (TGL GT2)"
+        ));
+    }
+}

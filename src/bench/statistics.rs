@@ -1,0 +1,62 @@
+//! The spread of frame times, and the likeness of two pictures.
+
+use serde::Serialize;
+
+use crate::Picture;
+
+/// Stands for the infinite PSNR of equal pictures, which JSON cannot hold.
+pub(super) const IDENTICAL_DB: f64 = 100.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(super) struct Spread {
+    pub min: f64,
+    pub median: f64,
+    pub p95: f64,
+}
+
+impl Spread {
+    /// Needs at least one sample. Interpolates between the two nearest.
+    pub fn of(samples: impl Iterator<Item = f64>) -> Self {
+        let mut sorted: Vec<f64> = samples.collect();
+        sorted.sort_by(f64::total_cmp);
+        let [min, median, p95] = [0.0, 0.5, 0.95].map(|share| {
+            let place = share * (sorted.len() - 1) as f64;
+            let (low, high) = (sorted[place as usize], sorted[place.ceil() as usize]);
+            low + (high - low) * place.fract()
+        });
+        Self { min, median, p95 }
+    }
+}
+
+/// The peak signal-to-noise ratio over all three 8-bit channels, in decibels.
+pub(super) fn psnr(picture: &Picture, reference: &Picture) -> f64 {
+    let [a, b] = [picture, reference].map(|picture| picture.bytes().unwrap_or_default());
+    let squares = a
+        .iter()
+        .zip(b)
+        .map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2));
+    let error = squares.sum::<f64>() / a.len() as f64;
+    (10.0 * (255.0 * 255.0 / error).log10()).min(IDENTICAL_DB)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_interpolate() {
+        let spread = Spread::of([40.0, 10.0, 30.0, 20.0].into_iter());
+        assert_eq!(
+            [spread.min, spread.median, spread.p95.round()],
+            [10.0, 25.0, 38.0]
+        );
+    }
+
+    #[test]
+    fn an_error_of_a_fifth_of_the_range_is_14_db() {
+        let grey =
+            |level| Picture::from_texels(ash::vk::Format::R8G8B8A8_UNORM, [2, 1], &[level; 8]);
+        assert!((psnr(&grey(10), &grey(61)) - 13.979).abs() < 1e-3);
+        assert_eq!(psnr(&grey(10), &grey(10)), IDENTICAL_DB);
+    }
+}
