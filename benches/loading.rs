@@ -12,7 +12,7 @@ use afterglow::{Result, Scene, Stage};
 use anyhow::{Context, ensure};
 
 const SIZES: [usize; 2] = [500_000, 5_000_000];
-const ROUNDS: usize = 2;
+const ROUNDS: usize = 3;
 const TARGET: f64 = 12.0;
 
 fn main() -> Result<()> {

@@ -121,25 +121,15 @@ impl Geometry {
         meshopt::generate_vertex_remap(&positions, None).1
     }
 
-    /// These triangles with only their own vertices, in order of first use.
-    /// `scratch` spares a caller with many subsets one large table for each.
-    pub fn subset(&self, triangles: &[[u32; 3]], scratch: &mut Vec<u32>) -> Self {
-        scratch.resize(self.vertices.len(), u32::MAX);
-        let mut vertices = Vec::new();
-        let mut renumber = |old: u32| {
-            if scratch[old as usize] == u32::MAX {
-                scratch[old as usize] = vertices.len() as u32;
-                vertices.push(self.vertices[old as usize]);
-            }
-            scratch[old as usize]
-        };
-        let renumbered = triangles.iter().map(|t| t.map(&mut renumber)).collect();
-        for &old in triangles.as_flattened() {
-            scratch[old as usize] = u32::MAX;
-        }
+    /// These triangles with only their own vertices.
+    pub fn subset(&self, mut triangles: Vec<[u32; 3]>, renumbering: &mut Renumbering) -> Self {
+        let used = renumbering.compact(triangles.as_flattened_mut());
         Self {
-            vertices,
-            triangles: renumbered,
+            vertices: used
+                .iter()
+                .map(|&old| self.vertices[old as usize])
+                .collect(),
+            triangles,
         }
     }
 
@@ -175,8 +165,7 @@ impl Geometry {
     pub fn to_mesh(&self, name: &str, with_tangents: bool) -> Mesh {
         let mut indices =
             meshopt::optimize_vertex_cache(self.triangles.as_flattened(), self.vertices.len());
-        let numbers: Vec<u32> = (0..self.vertices.len() as u32).collect();
-        let order = meshopt::optimize_vertex_fetch(&mut indices, &numbers);
+        let order = Renumbering::new(self.vertices.len()).compact(&mut indices);
         let vertices = |wanted: bool| {
             let order = order.iter().take(if wanted { order.len() } else { 0 });
             order.map(|&index| &self.vertices[index as usize])
@@ -195,6 +184,34 @@ impl Geometry {
             }],
             bounds: self.bounds(),
         }
+    }
+}
+
+/// One table that serves any number of small subsets of a large mesh.
+pub(super) struct Renumbering(Vec<u32>);
+
+impl Renumbering {
+    const UNUSED: u32 = u32::MAX;
+
+    pub fn new(vertices: usize) -> Self {
+        Self(vec![Self::UNUSED; vertices])
+    }
+
+    /// Numbers the vertices in order of first use, and returns their old numbers.
+    pub fn compact(&mut self, indices: &mut [u32]) -> Vec<u32> {
+        let mut used = Vec::new();
+        for index in indices {
+            let new = &mut self.0[*index as usize];
+            if *new == Self::UNUSED {
+                *new = used.len() as u32;
+                used.push(*index);
+            }
+            *index = *new;
+        }
+        for &old in &used {
+            self.0[old as usize] = Self::UNUSED;
+        }
+        used
     }
 }
 

@@ -3,6 +3,7 @@
 use glam::Vec3;
 use meshopt::{SimplifyOptions, VertexDataAdapter};
 
+use super::geometry::Renumbering;
 use crate::stage::{Aabb, Lod, Mesh};
 
 /// Each level aims at this share of the triangles of the one before.
@@ -22,48 +23,65 @@ pub(super) fn add_levels(mesh: &mut Mesh, has_seams: bool) {
         .expect("a position has 12 bytes");
     let (attributes, weights) = attributes(mesh);
     let locks = vec![false; mesh.positions.len()];
-    let share = |indices: &[u32]| (indices.len() as f32 / 3.0 * SHRINK) as usize;
+    let simplified = |piece: &[u32], options| {
+        let mut error = 0.0;
+        let indices = meshopt::simplify_with_attributes_and_locks(
+            piece,
+            &positions,
+            &attributes,
+            &weights,
+            size_of_val(weights.as_slice()),
+            &locks,
+            target(piece) * 3,
+            mesh.bounds.size().max_element(),
+            options | SimplifyOptions::Sparse | SimplifyOptions::ErrorAbsolute,
+            Some(&mut error),
+        );
+        (indices, error)
+    };
 
+    let mut pieces = split(
+        &mut mesh.lods[0].indices.as_chunks().0.to_vec(),
+        &mesh.positions,
+    );
+    let mut renumbering = Renumbering::new(mesh.positions.len());
     while let Some(finer) = mesh
         .lods
         .last()
-        .filter(|lod| share(&lod.indices) >= FEWEST_TRIANGLES)
+        .filter(|lod| target(&lod.indices) >= FEWEST_TRIANGLES)
     {
-        let mut triangles = finer.indices.as_chunks().0.to_vec();
-        let pieces = pieces(&mut triangles, &mesh.positions);
-        let mut options = SimplifyOptions::Sparse | SimplifyOptions::ErrorAbsolute;
+        if finer.indices.len() / 3 * 2 <= LARGEST_PIECE * pieces.len() {
+            pieces = pieces.chunks(2).map(<[_]>::concat).collect();
+        }
+        let mut options = SimplifyOptions::None;
         options.set(SimplifyOptions::LockBorder, has_seams || pieces.len() > 1);
-        let (mut indices, mut worst) = (Vec::new(), 0.0_f32);
-        for piece in pieces {
-            let mut error = 0.0;
-            indices.extend(meshopt::simplify_with_attributes_and_locks(
-                piece,
-                &positions,
-                &attributes,
-                &weights,
-                size_of_val(weights.as_slice()),
-                &locks,
-                share(piece) * 3,
-                mesh.bounds.size().max_element(),
-                options,
-                Some(&mut error),
-            ));
+        let mut worst = 0.0_f32;
+        for piece in &mut pieces {
+            let (mut indices, error) = simplified(piece, options);
+            let used = renumbering.compact(&mut indices);
+            meshopt::optimize_vertex_cache_in_place(&mut indices, used.len());
+            *piece = indices.iter().map(|&index| used[index as usize]).collect();
             worst = worst.max(error);
         }
+        let indices = pieces.concat();
         if indices.is_empty() || indices.len() as f32 > finer.indices.len() as f32 * STALLED {
             break;
         }
-        let indices = meshopt::optimize_vertex_cache(&indices, mesh.positions.len());
         // Each step is measured against the level before, and their errors are independent.
         let error = finer.error.hypot(worst);
         mesh.lods.push(Lod { indices, error });
     }
 }
 
+/// How many triangles the next level should have.
+fn target(indices: &[u32]) -> usize {
+    (indices.len() as f32 / 3.0 * SHRINK) as usize
+}
+
 /// Halves the triangles across their longest side until each piece is small enough.
-fn pieces<'a>(triangles: &'a mut [[u32; 3]], positions: &[Vec3]) -> Vec<&'a [u32]> {
+fn split(triangles: &mut [[u32; 3]], positions: &[Vec3]) -> Vec<Vec<u32>> {
     if triangles.len() <= LARGEST_PIECE {
-        return vec![triangles.as_flattened()];
+        return vec![triangles.concat()];
     }
     let place = |triangle: &[u32; 3]| positions[triangle[0] as usize];
     let axis = Aabb::around(triangles.iter().step_by(64).map(place))
@@ -72,7 +90,9 @@ fn pieces<'a>(triangles: &'a mut [[u32; 3]], positions: &[Vec3]) -> Vec<&'a [u32
     let middle = triangles.len() / 2;
     triangles.select_nth_unstable_by(middle, |a, b| place(a)[axis].total_cmp(&place(b)[axis]));
     let (low, high) = triangles.split_at_mut(middle);
-    [pieces(low, positions), pieces(high, positions)].concat()
+    let mut pieces = split(low, positions);
+    pieces.extend(split(high, positions));
+    pieces
 }
 
 /// All that a collapse should spare beside the shape, interleaved, and the weight of each.

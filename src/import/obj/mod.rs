@@ -12,7 +12,7 @@ use anyhow::Result;
 use glam::{DVec3, Vec2};
 
 use super::cache::Sources;
-use super::geometry::{Frame, Geometry, Vertex, area_vector};
+use super::geometry::{Frame, Geometry, Renumbering, Vertex, area_vector};
 use super::images::srgb_to_linear;
 use super::model::{Model, Part, Shape};
 use super::progress::Progress;
@@ -46,7 +46,7 @@ pub(super) fn read(path: &Path, sources: &mut Sources) -> Result<Model> {
     drop(progress);
 
     let mut library = mtl::Library::read(path, &file.libraries, sources)?;
-    let mut scratch = Vec::new();
+    let mut renumbering = Renumbering::new(geometry.vertices.len());
     let used = file.materials.iter().zip(by_material);
     let used = used.filter(|(_, triangles)| !triangles.is_empty());
     let parts = used.map(|(material, triangles)| {
@@ -54,7 +54,7 @@ pub(super) fn read(path: &Path, sources: &mut Sources) -> Result<Model> {
         surface.factors.two_sided |= !is_solid;
         let name = format!("{name} {material}").trim_end().to_owned();
         Part {
-            shape: Shape::new(name, geometry.subset(&triangles, &mut scratch)),
+            shape: Shape::new(name, geometry.subset(triangles, &mut renumbering)),
             surface,
             transforms: vec![frame.transform()],
         }
