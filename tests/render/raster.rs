@@ -1,0 +1,101 @@
+//! Pictures in double precision.
+
+use std::path::PathBuf;
+
+use afterglow::Picture;
+use glam::{DVec2, DVec3};
+
+pub type Size = [u32; 2];
+
+#[derive(Clone, PartialEq)]
+pub struct Raster {
+    pub size: Size,
+    /// In rows from the top.
+    pub pixels: Vec<DVec3>,
+}
+
+/// Every column and row, in the order of a raster's pixels.
+pub fn places([width, height]: Size) -> impl Iterator<Item = (i32, i32)> {
+    (0..height as i32).flat_map(move |y| (0..width as i32).map(move |x| (x, y)))
+}
+
+pub fn middle(x: i32, y: i32) -> DVec2 {
+    DVec2::new(x.into(), y.into()) + 0.5
+}
+
+impl From<&Picture> for Raster {
+    fn from(picture: &Picture) -> Self {
+        let values: Vec<f64> = match (picture.bytes(), picture.radiance()) {
+            (Some(bytes), _) => bytes.iter().map(|&b| f64::from(b) / 255.0).collect(),
+            (_, radiance) => radiance.unwrap().iter().map(|&c| c.into()).collect(),
+        };
+        Self {
+            size: picture.size(),
+            pixels: values.chunks(3).map(DVec3::from_slice).collect(),
+        }
+    }
+}
+
+impl Raster {
+    pub fn from_fn(size: Size, pixel: impl Fn(i32, i32) -> DVec3) -> Self {
+        let pixels = places(size).map(|(x, y)| pixel(x, y)).collect();
+        Self { size, pixels }
+    }
+
+    /// Repeats the edge pixels.
+    pub fn at(&self, x: i32, y: i32) -> DVec3 {
+        let [width, height] = self.size.map(|side| side as i32);
+        self.pixels[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize]
+    }
+
+    pub fn map(&self, change: impl Fn(DVec3) -> DVec3) -> Self {
+        Self::from_fn(self.size, |x, y| change(self.at(x, y)))
+    }
+
+    pub fn zip(&self, other: &Self, combine: impl Fn(DVec3, DVec3) -> DVec3) -> Self {
+        assert_eq!(self.size, other.size);
+        Self::from_fn(self.size, |x, y| combine(self.at(x, y), other.at(x, y)))
+    }
+
+    pub fn sum(&self) -> DVec3 {
+        self.pixels.iter().sum()
+    }
+
+    pub fn mean(&self) -> DVec3 {
+        self.sum() / self.pixels.len() as f64
+    }
+
+    /// The largest value of any channel.
+    pub fn peak(&self) -> f64 {
+        let channels = self.pixels.iter().flat_map(DVec3::to_array);
+        channels.max_by(f64::total_cmp).unwrap()
+    }
+
+    /// The largest difference in any channel, in levels of 255.
+    pub fn levels_from(&self, other: &Self) -> f64 {
+        255.0 * self.zip(other, |a, b| (a - b).abs()).peak()
+    }
+
+    /// The standard for post-processing: every channel of every pixel within 2 levels of 255.
+    #[track_caller]
+    pub fn assert_within_two_levels(&self, expected: &Self, name: &str) {
+        let levels = self.levels_from(expected);
+        assert!(
+            levels <= 2.0,
+            "{name}: off by {levels:.2} levels; see {:?} and {:?}",
+            self.keep("rendered"),
+            expected.keep("expected")
+        );
+    }
+
+    /// Saves the values, clamped and otherwise as they are, for whoever looks into a failure.
+    pub fn keep(&self, name: &str) -> PathBuf {
+        let test = std::thread::current().name().unwrap().replace("::", "-");
+        let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("{test}-{name}.png"));
+        let pixel = |x, y| self.at(x as i32, y as i32).to_array();
+        let bytes = |x, y| pixel(x, y).map(|c| (255.0 * c).round() as u8).into();
+        let image = image::RgbImage::from_fn(self.size[0], self.size[1], bytes);
+        image.save(&path).unwrap();
+        path
+    }
+}
