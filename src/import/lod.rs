@@ -13,7 +13,8 @@ const STALLED: f32 = 0.85;
 const FEWEST_TRIANGLES: usize = 100;
 /// More triangles outgrow the processor's cache, and each then takes longer to simplify.
 const LARGEST_PIECE: usize = 100_000;
-const NORMAL_WEIGHT: f32 = 0.5;
+/// Enough to steer collapses, yet the error stays a distance that a pixel can be set against.
+const NORMAL_WEIGHT: f32 = 0.1;
 const UV_WEIGHT: f32 = 1.0;
 const COLOR_WEIGHT: f32 = 1.0;
 
