@@ -1,5 +1,6 @@
 #version 450
 // One of the effects on the encoded picture.
+#define SOURCE_FORMAT rgba32f
 #include "finish.glsl"
 
 // As `passes/effects.rs` numbers them.

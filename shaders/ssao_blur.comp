@@ -1,5 +1,6 @@
 #version 450
 // Averages four pixels' width of occlusion along one axis, but not across a step in depth.
+#define SOURCE_FORMAT rg32f
 #include "post.glsl"
 
 layout(constant_id = OPTION_VERTICAL) const bool VERTICAL = false;
@@ -13,10 +14,11 @@ void main() {
     // Stored depth is linear across a plane, so the gentler side's slope predicts the rest.
     float depth = taps[2].g, before = depth - taps[1].g, after = taps[3].g - depth;
     float slope = abs(before) < abs(after) ? before : after;
+    float tolerance = 12.0 * depth / globals.focal + 1e-30;
     vec2 sum = vec2(0.0);
     for (int i = 0; i < 5; i++) {
-        float miss = abs(taps[i].g - depth - slope * float(i - 2)) / max(depth, 1e-20);
-        float weight = (i == 0 || i == 4 ? 0.5 : 1.0) * max(1.0 - miss * globals.focal / 12.0, 0.0);
+        float miss = abs(taps[i].g - depth - slope * float(i - 2));
+        float weight = (i == 0 || i == 4 ? 0.5 : 1.0) * positive(1.0 - miss / tolerance);
         sum += weight * vec2(taps[i].r, 1.0);
     }
     store(pixel, vec4(sum.x / sum.y, depth, 0.0, 0.0));

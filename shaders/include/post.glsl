@@ -5,13 +5,23 @@
 
 layout(local_size_x = LIMIT_GROUP_SIDE, local_size_y = LIMIT_GROUP_SIDE) in;
 
-layout(set = 0, binding = SLOT_SOURCE) uniform sampler2D source;
 layout(set = 0, binding = SLOT_TARGET) uniform writeonly image2D target;
 
-// Beyond the edge, the edge pixels repeat.
+// Beyond the edge, `fetch` repeats the edge pixels.
+#ifdef SOURCE_FORMAT
+// A source of one known format is loaded as storage, which lavapipe does without a call.
+layout(set = 0, binding = SLOT_SOURCE, SOURCE_FORMAT) uniform readonly image2D source;
+
+vec4 fetch(ivec2 pixel) {
+    return imageLoad(source, clamp(pixel, ivec2(0), imageSize(source) - 1));
+}
+#else
+layout(set = 0, binding = SLOT_SOURCE) uniform sampler2D source;
+
 vec4 fetch(ivec2 pixel) {
     return texelFetch(source, clamp(pixel, ivec2(0), textureSize(source, 0) - 1), 0);
 }
+#endif
 
 void store(ivec2 pixel, vec4 value) {
     if (all(lessThan(uvec2(pixel), uvec2(imageSize(target))))) {

@@ -7,6 +7,7 @@ use glam::{Mat3, Mat4, Vec3, Vec4};
 use super::finish::Chain;
 use crate::frame::shaders::{self, option, slot};
 use crate::frame::{Frame, ImageId};
+use crate::plan::Use;
 use crate::scene::Effect;
 
 /// The few things that `effect.comp` can do; every effect is one of them.
@@ -103,7 +104,7 @@ pub(crate) fn add(
     };
     let size = frame.setup.size;
     let mut pass = frame.compute(&format!("effect {index} {name}"));
-    pass.fetch(slot::SOURCE, source);
+    pass.storage_image(slot::SOURCE, source, Use::StorageRead);
     pass.fixed(slot::KERNEL, weights);
     let (target, options) = chain.next(&mut pass)?;
     pass.dispatch(
@@ -122,7 +123,7 @@ pub(crate) fn add_fxaa(
 ) -> Result<ImageId> {
     let size = frame.setup.size;
     let mut pass = frame.compute("fxaa");
-    pass.fetch(slot::SOURCE, source);
+    pass.storage_image(slot::SOURCE, source, Use::StorageRead);
     let (target, options) = chain.next(&mut pass)?;
     pass.dispatch(shaders::FXAA_COMP, options, (), size);
     Ok(target)

@@ -23,8 +23,14 @@ pub(crate) fn add(frame: &mut Frame<'_>, gbuffer: &GBuffer) -> ImageId {
     let ao = frame.image("ao", Format::R32G32_SFLOAT);
     let half_blurred = frame.image("ao half blurred", Format::R32G32_SFLOAT);
 
+    let distances = frame.image("distances", Format::R32_SFLOAT);
+    let mut pass = frame.compute("ssao depth");
+    pass.fetch(slot::SOURCE, gbuffer.depth);
+    pass.storage_image(slot::TARGET, distances, Use::StorageWrite);
+    pass.dispatch(shaders::SSAO_DEPTH_COMP, Options::default(), (), size);
+
     let mut pass = frame.compute("ssao");
-    pass.fetch(slot::DEPTH, gbuffer.depth);
+    pass.storage_image(slot::SOURCE, distances, Use::StorageRead);
     pass.fetch(slot::NORMAL, gbuffer.normal);
     pass.storage_image(slot::TARGET, ao, Use::StorageWrite);
     pass.dispatch(shaders::SSAO_COMP, Options::default(), radius, size);
@@ -34,7 +40,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, gbuffer: &GBuffer) -> ImageId {
         ("ssao blur y", half_blurred, ao, true),
     ] {
         let mut pass = frame.compute(name);
-        pass.fetch(slot::SOURCE, source);
+        pass.storage_image(slot::SOURCE, source, Use::StorageRead);
         pass.storage_image(slot::TARGET, target, Use::StorageWrite);
         pass.dispatch(
             shaders::SSAO_BLUR_COMP,
