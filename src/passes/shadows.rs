@@ -56,7 +56,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
             .iter()
             .filter(|map| !map.draws.is_empty())
         {
-            cmd.viewport(map.corner, [map.side; 2]);
+            cmd.viewport(map.corner, map.size);
             cmd.push(&map.clip_from_world);
             // Both sides cast, since a plane blocks light from behind as well.
             cmd.draw_meshes(&map.draws, &pipelines, false);

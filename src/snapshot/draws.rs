@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use glam::{Mat4, Vec3, Vec4, Vec4Swizzles};
+use glam::{Mat3, Mat4, Vec3, Vec4, Vec4Swizzles};
 
 use super::Setup;
+use super::receivers::side_planes;
 use crate::stage::{AlphaMode, Batch, Instance, Stage};
 
 /// Neighbouring instances of one batch, at one level of detail.
@@ -17,10 +18,11 @@ pub(crate) struct Draw {
     distance: f32,
 }
 
-/// A sphere around an instance.
+/// A box around an instance, and a sphere around that.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Placement {
     center: Vec3,
+    half_sides: Mat3,
     radius: f32,
     /// The most that the transform stretches anything.
     scale: f32,
@@ -34,6 +36,7 @@ impl Placement {
         let reach = |corner: Vec3| matrix.mul_vec3(corner - bounds.center()).length();
         Self {
             center,
+            half_sides: Mat3::from(matrix) * Mat3::from_diagonal(bounds.size() / 2.0),
             radius: bounds.corners().map(reach).into_iter().fold(0.0, f32::max),
             scale: matrix
                 .x_axis
@@ -58,7 +61,8 @@ pub(super) struct Sight {
 
 impl Sight {
     pub fn new(origin: Vec3, clip_from_world: Mat4, focal: f32) -> Self {
-        let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_world.row(row));
+        let [right, left, bottom, top] = side_planes(clip_from_world);
+        let [z, w] = [2, 3].map(|row| clip_from_world.row(row));
         // An infinite far plane has no normal, and cuts nothing.
         let unit = |plane: Vec4| {
             if plane.xyz() == Vec3::ZERO {
@@ -69,7 +73,7 @@ impl Sight {
         };
         Self {
             origin,
-            planes: [w - x, w + x, w - y, w + y, w - z, z].map(unit),
+            planes: [right, left, bottom, top, w - z, z].map(unit),
             divisor: w,
             focal,
         }
@@ -94,7 +98,16 @@ impl Sight {
             .zip(&setup.placements[batch])
             .filter_map(move |(index, placement)| {
                 let center = placement.center - self.origin;
-                self.sees(center, placement.radius).then(|| {
+                let reach = |plane: &Vec4| {
+                    (placement.half_sides.transpose() * plane.xyz())
+                        .abs()
+                        .element_sum()
+                };
+                let in_sight = self
+                    .planes
+                    .iter()
+                    .all(|plane| plane.dot(center.extend(1.0)) >= -reach(plane) * 1.001);
+                in_sight.then(|| {
                     let nearest = self.divisor.dot(center.extend(1.0))
                         - placement.radius * self.divisor.xyz().length();
                     let pixel = nearest / (self.focal * placement.scale);

@@ -7,6 +7,7 @@ mod draws;
 mod globals;
 mod glow;
 mod lights;
+mod receivers;
 mod setup;
 mod shadows;
 mod surfaces;

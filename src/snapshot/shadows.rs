@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use super::draws::{self, Sight};
+use super::receivers::Receivers;
 use super::view::{perspective, view_from_world};
 use super::{Draw, Setup, View, VisibleLights};
 use crate::scene::{Camera, LightKind};
@@ -21,6 +22,8 @@ const CUBE_FACES: [Vec3; 6] = [
 ];
 /// Texels around what a map must cover, for the filter and the normal offset.
 const BORDER: f32 = 6.0;
+/// A cascade starts at this share of the depth where the one before ends, which fades into it.
+const FADE_START: f32 = 0.9;
 /// One map would be too stretched for a spot that is wider than this.
 const WIDEST_SPOT: f32 = 1.05;
 
@@ -85,17 +88,17 @@ pub(crate) struct ShadowData {
     _padding: [u32; 2],
 }
 
+/// The part of a map that pixels in view may look up. The rest is not drawn.
 pub(crate) struct ShadowMap {
     pub clip_from_world: Mat4,
     pub corner: [u32; 2],
-    pub side: u32,
+    pub size: [u32; 2],
     pub draws: Vec<Draw>,
 }
 
 #[derive(Default)]
 pub(crate) struct Shadows {
     pub data: Vec<ShadowData>,
-    /// Those that a pixel in view may look up.
     pub maps: Vec<ShadowMap>,
     /// The depth at which each cascade ends.
     pub cascade_ends: [f32; CASCADES],
@@ -119,6 +122,14 @@ impl Shadows {
         };
         let splits = cascade_splits(view, &bounds);
         shadows.cascade_ends = std::array::from_fn(|cascade| splits[cascade + 1]);
+        let in_view = Receivers::new(view, &bounds, [view.near, splits[CASCADES]]);
+        let in_cascade = [0, 1, 2, 3].map(|index| {
+            Receivers::new(
+                view,
+                &bounds,
+                [splits[index] * FADE_START, splits[index + 1]],
+            )
+        });
         let first = lights.lamps.len() - lights.shadowed as usize;
         for (lamp, data) in lights.lamps[first..].iter().zip(&mut lights.data[first..]) {
             data.first_shadow = shadows.data.len() as f32;
@@ -147,22 +158,44 @@ impl Shadows {
                     map_count: count as f32,
                     _padding: [0; 2],
                 });
-                if lamp.shadow {
-                    let draws = draws::opaque(
-                        stage,
-                        setup,
-                        &Sight::new(view.eye, clip_from_world, texel_size.recip()),
-                    );
-                    shadows.maps.push(ShadowMap {
-                        clip_from_world,
-                        corner,
-                        side,
-                        draws,
-                    });
+                let receivers = if count == CASCADES {
+                    &in_cascade[index]
+                } else {
+                    &in_view
+                };
+                if let Some(footprint) =
+                    receivers.footprint(clip_from_world).filter(|_| lamp.shadow)
+                {
+                    let mut map = ShadowMap::cropped(clip_from_world, (corner, side), footprint);
+                    let sight = Sight::new(view.eye, map.clip_from_world, texel_size.recip());
+                    map.draws = draws::opaque(stage, setup, &sight);
+                    shadows.maps.push(map);
                 }
             }
         }
         shadows
+    }
+}
+
+impl ShadowMap {
+    fn cropped(
+        clip_from_world: Mat4,
+        (corner, side): ([u32; 2], u32),
+        footprint: [Vec2; 2],
+    ) -> Self {
+        let half = side as f32 / 2.0;
+        let [low, high] = footprint.map(|edge| (edge + 1.0) * half);
+        let low = (low - BORDER).floor().max(Vec2::ZERO);
+        let size = (high + BORDER).ceil().min(Vec2::splat(2.0 * half)) - low;
+        let offset = (2.0 * (half - low) - size) / size;
+        let crop = Mat4::from_translation(offset.extend(0.0))
+            * Mat4::from_scale((2.0 * half / size).extend(1.0));
+        Self {
+            clip_from_world: crop * clip_from_world,
+            corner: (UVec2::from(corner) + low.as_uvec2()).into(),
+            size: size.as_uvec2().into(),
+            draws: Vec::new(),
+        }
     }
 }
 
@@ -200,9 +233,8 @@ fn cascade(
 ) -> (Mat4, f32) {
     let turn = rotation(direction);
     let scene = Aabb::around(bounds.corners().map(|corner| turn * (corner - view.eye)));
-    // A sphere around the slice has the same size whichever way the camera turns. The slice
-    // starts early, because the cascade before fades into this one.
-    let (start, spread) = (start * 0.85, view.slopes().length_squared());
+    // A sphere around the slice has the same size whichever way the camera turns.
+    let (start, spread) = (start * FADE_START, view.slopes().length_squared());
     let middle = ((start + end) / 2.0 * (1.0 + spread)).min(end);
     let radius = ((end - middle).powi(2) + end * end * spread).sqrt();
     let center = (turn * view.forward() * middle).truncate();
