@@ -22,6 +22,9 @@ layout(push_constant) uniform Constants {
 
 float count_lights(ivec2 pixel, float z) {
     int count = int(globals.directional_lights + globals.shadowed_lights);
+    if (globals.local_lights == 0u) {
+        return float(count);
+    }
     TileWalk walk = start_walk(fetch_lighting_inputs(uvec2(0u, ~0u)), vec2(pixel), z);
     for (; walk.bits != 0u; next_word(walk)) {
         count += bitCount(walk.bits);

@@ -39,7 +39,7 @@ pub use cli::run_command_line;
 pub use glam;
 pub use gpu::{DeviceInfo, Gpu, GpuOptions, ValidationLog};
 pub use import::Loader;
-pub use plan::{Hazard, Plan, Sync, SyncKind};
+pub use plan::{Hazard, Plan, Sync as Synchronisation, SyncKind};
 pub use renderer::{Output, Picture, RenderOptions, Renderer, Show};
 pub use scene::Scene;
 pub use stage::Stage;

@@ -4,6 +4,8 @@ mod flight;
 mod options;
 mod picture;
 mod recipe;
+#[cfg(test)]
+mod tests;
 mod timer;
 
 use std::time::Duration;
