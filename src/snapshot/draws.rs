@@ -6,7 +6,7 @@ use glam::{Mat3, Mat4, Vec3, Vec4, Vec4Swizzles};
 
 use super::Setup;
 use super::receivers::side_planes;
-use crate::stage::{AlphaMode, Batch, Instance, Stage};
+use crate::stage::{AlphaMode, Batch, Instance, Lod, Stage};
 
 /// Neighbouring instances of one batch, at one level of detail.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,49 +86,54 @@ impl Sight {
             .all(|plane| plane.dot(center.extend(1.0)) >= -radius)
     }
 
-    /// The instances of a batch that are in sight, each as a draw of its own.
-    fn visible<'a>(
-        &'a self,
-        stage: &'a Stage,
-        setup: &'a Setup,
+    fn sees_instance(&self, placement: &Placement) -> bool {
+        let center = (placement.center - self.origin).extend(1.0);
+        self.planes.iter().all(|plane| {
+            let reach = (placement.half_sides.transpose() * plane.xyz())
+                .abs()
+                .element_sum();
+            plane.dot(center) >= -reach * 1.001
+        })
+    }
+
+    /// The coarsest level whose error is under a pixel, even on the instance's near side.
+    fn lod(&self, lods: &[Lod], placement: &Placement) -> usize {
+        let center = (placement.center - self.origin).extend(1.0);
+        let nearest = self.divisor.dot(center) - placement.radius * self.divisor.xyz().length();
+        let pixel = nearest / (self.focal * placement.scale);
+        lods.iter().rposition(|lod| lod.error < pixel).unwrap_or(0)
+    }
+
+    /// The instances of a batch that are in sight, each as a draw of its own, with its radius.
+    fn visible(
+        &self,
+        stage: &Stage,
+        setup: &Setup,
         batch: usize,
+        camera: &Self,
     ) -> impl Iterator<Item = (Draw, f32)> {
-        let lods = &stage.batches[batch].mesh.lods;
-        (0..)
-            .zip(&setup.placements[batch])
-            .filter_map(move |(index, placement)| {
-                let center = placement.center - self.origin;
-                let reach = |plane: &Vec4| {
-                    (placement.half_sides.transpose() * plane.xyz())
-                        .abs()
-                        .element_sum()
+        let placements = (0..).zip(&setup.placements[batch]);
+        placements
+            .filter(|(_, placement)| self.sees_instance(placement))
+            .map(move |(index, placement)| {
+                // A mesh would shadow itself in blotches if its caster were another level of it.
+                let judge = if camera.sees_instance(placement) {
+                    camera
+                } else {
+                    self
                 };
-                let in_sight = self
-                    .planes
-                    .iter()
-                    .all(|plane| plane.dot(center.extend(1.0)) >= -reach(plane) * 1.001);
-                in_sight.then(|| {
-                    let nearest = self.divisor.dot(center.extend(1.0))
-                        - placement.radius * self.divisor.xyz().length();
-                    let pixel = nearest / (self.focal * placement.scale);
-                    let lod = if stage.scene.render.lod {
-                        lods.iter().rposition(|lod| lod.error < pixel)
+                let draw = Draw {
+                    batch,
+                    lod: if stage.scene.render.lod {
+                        judge.lod(&stage.batches[batch].mesh.lods, placement)
                     } else {
-                        None
-                    };
-                    let (lod, mirrored, distance) =
-                        (lod.unwrap_or(0), placement.mirrored, center.length());
-                    (
-                        Draw {
-                            batch,
-                            lod,
-                            mirrored,
-                            instances: index..index + 1,
-                            distance,
-                        },
-                        placement.radius,
-                    )
-                })
+                        0
+                    },
+                    mirrored: placement.mirrored,
+                    instances: index..index + 1,
+                    distance: placement.center.distance(self.origin),
+                };
+                (draw, placement.radius)
             })
     }
 }
@@ -139,11 +144,11 @@ fn batches(stage: &Stage, blended: bool) -> impl Iterator<Item = usize> {
 }
 
 /// Near things come first, so that the depth test spares the shading of what they hide.
-pub(super) fn opaque(stage: &Stage, setup: &Setup, sight: &Sight) -> Vec<Draw> {
+pub(super) fn opaque(stage: &Stage, setup: &Setup, sight: &Sight, camera: &Sight) -> Vec<Draw> {
     let mut groups: Vec<Vec<Draw>> = Vec::new();
     for batch in batches(stage, false) {
         let mut draws: Vec<Draw> = Vec::new();
-        for (mut draw, radius) in sight.visible(stage, setup, batch) {
+        for (mut draw, radius) in sight.visible(stage, setup, batch, camera) {
             // Sorting by the far side puts floors and walls after what stands before them.
             draw.distance += radius;
             match draws.last_mut() {
@@ -165,7 +170,7 @@ pub(super) fn opaque(stage: &Stage, setup: &Setup, sight: &Sight) -> Vec<Draw> {
 }
 
 pub(super) fn transparent(stage: &Stage, setup: &Setup, sight: &Sight) -> Vec<Draw> {
-    let visible = batches(stage, true).flat_map(|batch| sight.visible(stage, setup, batch));
+    let visible = batches(stage, true).flat_map(|batch| sight.visible(stage, setup, batch, sight));
     let mut draws: Vec<Draw> = visible.map(|(draw, _)| draw).collect();
     draws.sort_by(|a, b| b.distance.total_cmp(&a.distance));
     draws

@@ -51,6 +51,7 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     pub fn new(stage: &Stage, setup: &Setup, moment: &Moment) -> Self {
         let view = View::new(&moment.camera, setup.size, &stage.bounds);
+        let sight = view.sight();
         let mut lights = VisibleLights::new(stage, setup, &view, moment.time);
         let shadows = Shadows::new(stage, setup, &view, &mut lights);
         let volumes = match stage.scene.render.lighting {
@@ -59,8 +60,8 @@ impl Snapshot {
         };
         Self {
             globals: Globals::new(stage, setup, &view, &lights, &shadows, moment),
-            opaque: draws::opaque(stage, setup, &view.sight()),
-            transparent: draws::transparent(stage, setup, &view.sight()),
+            opaque: draws::opaque(stage, setup, &sight, &sight),
+            transparent: draws::transparent(stage, setup, &sight),
             view,
             lights,
             shadows,

@@ -168,7 +168,7 @@ impl Shadows {
                 {
                     let mut map = ShadowMap::cropped(clip_from_world, (corner, side), footprint);
                     let sight = Sight::new(view.eye, map.clip_from_world, texel_size.recip());
-                    map.draws = draws::opaque(stage, setup, &sight);
+                    map.draws = draws::opaque(stage, setup, &sight, &view.sight());
                     shadows.maps.push(map);
                 }
             }
