@@ -69,6 +69,7 @@ fn generate() -> Result<()> {
         }
     }
     rust += &shared_numbers()?;
+    fs::write(out.join("glsl.rs"), glsl_files()?)?;
     Ok(fs::write(out.join("shaders.rs"), rust)?)
 }
 
@@ -98,6 +99,21 @@ fn options(variant: Option<&str>) -> Result<CompileOptions<'static>> {
         })
     });
     Ok(options)
+}
+
+/// Each file's name and text, for the OpenGL renderers, whose driver compiles them.
+fn glsl_files() -> Result<String> {
+    let mut files = Vec::new();
+    for folder in ["", "include/", "opengl/"] {
+        for entry in fs::read_dir(format!("shaders/{folder}"))? {
+            let entry = entry?;
+            if let Ok(text) = fs::read_to_string(entry.path()) {
+                files.push((format!("{folder}{}", entry.file_name().display()), text));
+            }
+        }
+    }
+    files.sort();
+    Ok(format!("{files:?}"))
 }
 
 /// `#define SLOT_HDR 3` becomes `slot::HDR`, so that GLSL and Rust cannot disagree.

@@ -5,7 +5,7 @@
 
 mod contender;
 mod level;
-#[path = "no_opengl.rs"]
+#[cfg_attr(not(feature = "opengl"), path = "no_opengl.rs")]
 mod opengl;
 mod plot;
 mod report;
@@ -15,6 +15,7 @@ mod trial;
 mod vulkan;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -47,6 +48,8 @@ pub(crate) struct Settings {
     pub frames: Option<u32>,
     /// The animation time of the pictures that are compared. The timed frames follow it.
     pub time: f64,
+    /// The folder to save those pictures in.
+    pub pictures: Option<PathBuf>,
 }
 
 struct Bench<'a> {
@@ -62,12 +65,12 @@ pub(crate) fn run(gpu: &Gpu, cases: Vec<Case>, settings: &Settings) -> Result<Re
     let mut bench = Bench::new(gpu, settings)?;
     let size = cases.first().context("there is nothing to measure")?.size;
     let (mut results, mut trials) = (Vec::new(), Vec::new());
-    for case in cases {
+    for (index, case) in cases.into_iter().enumerate() {
         if trials.iter().map(Trial::memory).sum::<u64>() > MOST_BYTES_AT_ONCE {
             bench.note("to save memory, the sweep's values did not all take turns; compare renderers, not values");
             results.extend(bench.measure(std::mem::take(&mut trials))?);
         }
-        trials.extend(bench.set_up(case)?);
+        trials.extend(bench.set_up(index, case)?);
     }
     results.extend(bench.measure(trials)?);
     bench.progress.finish_and_clear();
@@ -125,23 +128,27 @@ impl<'a> Bench<'a> {
         }
     }
 
-    fn set_up(&mut self, mut case: Case) -> Result<Vec<Trial>> {
+    fn set_up(&mut self, index: usize, mut case: Case) -> Result<Vec<Trial>> {
         for note in level::level(&mut case, &self.renderers) {
             self.note(&note);
         }
         let tiled = Kind::Vulkan(Lighting::Tiled);
         let (contender, reference) = self.start(tiled, &case)?;
-        let mut ready = Some(contender).filter(|_| self.renderers.contains(&tiled));
+        let mut ready = self.renderers.contains(&tiled).then_some(contender);
 
         let mut trials = Vec::new();
         for &kind in &self.renderers {
-            let (contender, psnr) = match ready.take_if(|_| kind == tiled) {
-                Some(contender) => (contender, statistics::IDENTICAL_DB),
-                None => {
-                    let (contender, picture) = self.start(kind, &case)?;
-                    (contender, statistics::psnr(&picture, &reference))
-                }
+            let (contender, picture) = match ready.take_if(|_| kind == tiled) {
+                Some(contender) => (contender, reference.clone()),
+                None => self.start(kind, &case)?,
             };
+            if let Some(folder) = &self.settings.pictures {
+                picture.save(folder.join(match case.sweep.is_empty() {
+                    true => format!("{kind}.png"),
+                    false => format!("{kind}-{index}.png"),
+                }))?;
+            }
+            let psnr = statistics::psnr(&picture, &reference);
             trials.push(Trial::warm_up(kind, &case, contender, psnr, self.settings)?);
         }
         Ok(trials)

@@ -41,6 +41,9 @@ pub(super) struct Arguments {
     /// Also draw the median frame times
     #[arg(long, value_name = "FILE.svg", value_parser = parse_svg)]
     plot: Option<PathBuf>,
+    /// Also save the picture that each renderer drew, in a folder that exists
+    #[arg(long, value_name = "FOLDER")]
+    pictures: Option<PathBuf>,
 }
 
 #[derive(Clone)]
@@ -58,9 +61,10 @@ impl Arguments {
             ));
         }
         let points = self.sweep_points()?;
-        self.plot
-            .iter()
-            .try_for_each(|path| files::check_writable(path))?;
+        let picture = self.pictures.iter().map(|folder| folder.join("tiled.png"));
+        for path in picture.chain(self.plot.clone()) {
+            files::check_writable(&path)?;
+        }
         let mut loader = Loader::default();
         let cases = points
             .into_iter()
@@ -70,6 +74,7 @@ impl Arguments {
             renderers: self.renderers(),
             frames: self.frames,
             time: self.common.time,
+            pictures: self.pictures.clone(),
         };
 
         self.common.with_gpu(|gpu| {

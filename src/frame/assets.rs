@@ -1,12 +1,13 @@
 //! A stage's meshes, instances, textures and materials on the GPU.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::Result;
 use ash::vk::{self, BufferUsageFlags as B, Format};
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use super::Uploads;
 use super::samplers::{self, Common};
@@ -272,56 +273,63 @@ impl Uploader<'_> {
 }
 
 fn upload_mesh(uploads: &mut Uploads, mesh: &Arc<Mesh>, detailed: bool) -> Result<MeshBuffers> {
-    let mut vertices = Vec::new();
-    let mut add = |stream, name, bytes: &[u8]| -> Result<()> {
-        vertices.push((
-            stream,
-            uploads.buffer(&format!("{} {name}", mesh.name), B::VERTEX_BUFFER, bytes)?,
-        ));
-        Ok(())
-    };
-    add(
-        streams::POSITION,
-        "positions",
-        bytemuck::cast_slice(&mesh.positions),
-    )?;
-    add(
-        streams::NORMAL,
-        "normals",
-        bytemuck::cast_slice(&mesh.normals),
-    )?;
-    let all =
-        |value: &dyn Fn(usize) -> Vec4| (0..mesh.positions.len()).map(value).collect::<Vec<_>>();
-    if detailed || !mesh.colors.is_empty() {
-        add(
-            streams::COLOR,
-            "colours",
-            bytemuck::cast_slice(&all(&|i| mesh.colors.get(i).copied().unwrap_or(Vec4::ONE))),
-        )?;
-    }
-    if detailed {
-        let uv = |set: usize, i| mesh.uvs[set].get(i).copied().unwrap_or_default();
-        add(
-            streams::UVS,
-            "texture coordinates",
-            bytemuck::cast_slice(&all(&|i| (uv(0, i), uv(1, i)).into())),
-        )?;
-        add(
-            streams::TANGENT,
-            "tangents",
-            bytemuck::cast_slice(&all(&|i| mesh.tangents.get(i).copied().unwrap_or_default())),
-        )?;
-    }
-    let (mut indices, mut lods) = (Vec::new(), Vec::new());
-    for lod in &mesh.lods {
-        lods.push(indices.len() as u32..(indices.len() + lod.indices.len()) as u32);
-        indices.extend_from_slice(&lod.indices);
-    }
-    let indices = uploads.buffer(&format!("{} indices", mesh.name), B::INDEX_BUFFER, &indices)?;
-    Ok(MeshBuffers {
+    let MeshBytes {
         vertices,
         indices,
         lods,
+    } = MeshBytes::new(mesh, detailed);
+    let vertices = vertices.into_iter().map(|(stream, name, bytes)| {
+        let name = format!("{} {name}", mesh.name);
+        Ok((stream, uploads.buffer(&name, B::VERTEX_BUFFER, &bytes)?))
+    });
+    Ok(MeshBuffers {
+        vertices: vertices.collect::<Result<_>>()?,
+        indices: uploads.buffer(&format!("{} indices", mesh.name), B::INDEX_BUFFER, &indices)?,
+        lods,
         _source: mesh.clone(),
     })
+}
+
+/// What a mesh's buffers hold.
+pub(crate) struct MeshBytes<'a> {
+    /// Each stream, with a name for it.
+    pub vertices: Vec<(Stream, &'static str, Cow<'a, [u8]>)>,
+    pub indices: Vec<u32>,
+    /// The indices of each level of detail.
+    pub lods: Vec<Range<u32>>,
+}
+
+impl<'a> MeshBytes<'a> {
+    pub fn new(mesh: &'a Mesh, detailed: bool) -> Self {
+        let as_it_is = |vectors: &'a [Vec3]| Cow::Borrowed(bytemuck::cast_slice(vectors));
+        let all = |value: &dyn Fn(usize) -> Vec4| {
+            let values: Vec<_> = (0..mesh.positions.len()).map(value).collect();
+            Cow::Owned(bytemuck::cast_slice(&values).to_vec())
+        };
+        let mut vertices = vec![
+            (streams::POSITION, "positions", as_it_is(&mesh.positions)),
+            (streams::NORMAL, "normals", as_it_is(&mesh.normals)),
+        ];
+        if detailed || !mesh.colors.is_empty() {
+            let colors = all(&|i| mesh.colors.get(i).copied().unwrap_or(Vec4::ONE));
+            vertices.push((streams::COLOR, "colours", colors));
+        }
+        if detailed {
+            let uv = |set: usize, i| mesh.uvs[set].get(i).copied().unwrap_or_default();
+            let uvs = all(&|i| (uv(0, i), uv(1, i)).into());
+            let tangents = all(&|i| mesh.tangents.get(i).copied().unwrap_or_default());
+            vertices.push((streams::UVS, "texture coordinates", uvs));
+            vertices.push((streams::TANGENT, "tangents", tangents));
+        }
+        let (mut indices, mut lods) = (Vec::new(), Vec::new());
+        for lod in &mesh.lods {
+            lods.push(indices.len() as u32..(indices.len() + lod.indices.len()) as u32);
+            indices.extend_from_slice(&lod.indices);
+        }
+        Self {
+            vertices,
+            indices,
+            lods,
+        }
+    }
 }

@@ -140,6 +140,7 @@ impl CompiledFrame {
             programs,
             uses_materials,
             record,
+            ..
         } = declared;
         if programs.is_empty() {
             return Ok(CompiledPass {

@@ -25,6 +25,11 @@ pub(crate) use compiled::{CompiledFrame, PipelineCache, Recording};
 pub(crate) use pass::{PassBuilder, PipelineId};
 pub(crate) use recorder::Recorder;
 pub(crate) use uploads::Uploads;
+#[cfg(feature = "opengl")]
+pub(crate) use {
+    assets::MeshBytes,
+    pass::{Binding, Declared},
+};
 
 /// The compiled shaders, and the numbers that `interface.glsl` gives to both sides.
 #[allow(dead_code, reason = "some of the numbers are only for shaders")]
@@ -45,7 +50,7 @@ pub(crate) struct BufferId(pub ResourceId);
 /// A buffer that the CPU fills. Each frame in flight has its own, and submitting a frame
 /// makes the host's writes visible, so it needs no place in the plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct FeedId(usize);
+pub(crate) struct FeedId(pub usize);
 
 /// How shaders read a feed.
 #[derive(Clone, Copy)]
@@ -55,11 +60,11 @@ pub(crate) enum FeedKind {
     Vertices,
 }
 
-struct Feed {
-    name: &'static str,
-    kind: FeedKind,
-    capacity: usize,
-    bytes: fn(&Snapshot) -> &[u8],
+pub(crate) struct Feed {
+    pub name: &'static str,
+    pub kind: FeedKind,
+    pub capacity: usize,
+    pub bytes: fn(&Snapshot) -> &[u8],
 }
 
 /// The first feed of every frame: the uniform block of `globals.glsl`.
@@ -71,10 +76,10 @@ pub(crate) struct Frame<'a> {
     pub setup: &'a Setup,
     pub assets: &'a Assets,
     pub uploads: &'a mut Uploads,
-    resources: Vec<Resource>,
+    pub resources: Vec<Resource>,
     window: Option<(ImageId, WindowImages)>,
-    feeds: Vec<Feed>,
-    passes: Vec<pass::Declared>,
+    pub feeds: Vec<Feed>,
+    pub passes: Vec<pass::Declared>,
 }
 
 impl<'a> Frame<'a> {

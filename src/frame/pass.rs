@@ -11,18 +11,20 @@ use crate::plan::{Pass, PassKind, ResourceId, Use};
 #[derive(Clone, Copy)]
 pub(crate) struct PipelineId(pub(super) usize);
 
-pub(super) enum Binding {
+pub(crate) enum Binding {
     Resource(ResourceId, DescriptorType, Option<ash::vk::Sampler>),
     Feed(FeedId),
     /// Uploaded once, and never written again.
     Fixed(Descriptor),
 }
 
-pub(super) struct Declared {
+pub(crate) struct Declared {
     pub pass: Pass,
     pub bindings: Vec<(u32, Binding)>,
     pub programs: Vec<(String, Program)>,
     pub uses_materials: bool,
+    /// The constants and workgroups of a pass that is one fixed dispatch, for `gl-matched`.
+    pub dispatch: Option<(Vec<u8>, [u32; 2])>,
     pub record: Box<dyn Fn(&mut Recorder<'_>) + Send>,
 }
 
@@ -43,6 +45,7 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
             bindings: vec![(slot::GLOBALS, Binding::Feed(GLOBALS))],
             programs: Vec::new(),
             uses_materials: false,
+            dispatch: None,
             record: Box::new(|_| {}),
         };
         Self { frame, declared }
@@ -174,10 +177,12 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         threads: [u32; 2],
     ) {
         let pipeline = self.compute_pipeline(shader, options);
+        let groups = threads.map(|count| count.div_ceil(super::shaders::limit::GROUP_SIDE));
+        self.declared.dispatch = Some((bytemuck::bytes_of(&constants).to_vec(), groups));
         self.record(move |cmd| {
             cmd.bind(pipeline);
             cmd.push(&constants);
-            cmd.dispatch(threads.map(|count| count.div_ceil(super::shaders::limit::GROUP_SIDE)));
+            cmd.dispatch(groups);
         });
     }
 }

@@ -10,7 +10,7 @@ use crate::frame::shaders::{self, limit, slot};
 use crate::frame::{BufferId, FeedId, FeedKind, Frame, PassBuilder};
 use crate::gpu::Options;
 use crate::plan::{Life, Use};
-use crate::snapshot::DEPTH_BINS;
+use crate::snapshot::{DEPTH_BINS, Snapshot};
 
 const _: () = assert!(DEPTH_BINS == limit::DEPTH_BINS as usize);
 
@@ -44,14 +44,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
     let pipeline = pass.compute_pipeline(shaders::CULL_COMP, Options::default());
     pass.record(move |cmd| {
         cmd.bind(pipeline);
-        cmd.dispatch([
-            cmd.snapshot
-                .lights
-                .local()
-                .div_ceil(limit::CULL_LIGHTS)
-                .max(1),
-            1,
-        ]);
+        cmd.dispatch(workgroups(cmd.snapshot));
     });
 
     let kind = FeedKind::Texels(Format::R32_UINT);
@@ -59,6 +52,10 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
         bytemuck::cast_slice(&now.lights.bins)
     });
     Some(Tiles { masks, depth_bins })
+}
+
+pub(crate) fn workgroups(now: &Snapshot) -> [u32; 2] {
+    [now.lights.local().div_ceil(limit::CULL_LIGHTS).max(1), 1]
 }
 
 pub(super) fn light_bounds(frame: &mut Frame<'_>) -> FeedId {

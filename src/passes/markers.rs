@@ -6,7 +6,7 @@ use crate::frame::{FeedId, FeedKind, PassBuilder, PipelineId, Recorder, shaders}
 use crate::gpu::{Blend, Graphics, Stream};
 use crate::snapshot::Marker;
 
-const BALLS: Stream = Stream {
+pub(crate) const BALLS: Stream = Stream {
     rate: VertexInputRate::INSTANCE,
     first_location: 0,
     formats: &[Format::R32G32B32A32_SFLOAT, Format::R32G32B32_SFLOAT],

@@ -8,7 +8,7 @@ use crate::gpu::{Graphics, Options, Shader, Stream};
 use crate::stage::{AlphaMode, Batch, Shading};
 
 /// `fragment` is the shader for plain batches, and its variant for detailed ones.
-pub(super) fn pipeline(batch: &Batch, fragment: [Shader; 2], options: Options) -> Graphics {
+pub(crate) fn pipeline(batch: &Batch, fragment: [Shader; 2], options: Options) -> Graphics {
     let (vertex, streams): (Shader, &[Stream]) = if batch.is_detailed() {
         (
             shaders::MESH_VERT_COLORED_DETAILED,

@@ -74,8 +74,8 @@ impl Sources {
     /// Without `local`, it is the only one and has no more than that.
     pub(super) fn shares(&self, setup: &Setup, local: bool) -> Vec<Share> {
         let lights = if local { setup.local_lights } else { 0 };
-        let share = |index: u32| Share {
-            range: [index, index + 1].map(|edge| (edge * LIGHTS_PER_DRAW).min(lights)),
+        let share = |(index, range)| Share {
+            range,
             options: options(setup)
                 .with(option::AMBIENT, index == 0)
                 .with(option::SKY_LIGHT, setup.is_sky_lit())
@@ -88,10 +88,14 @@ impl Sources {
                 .with(option::LOCAL, lights > 0)
                 .with(option::TILED, self.tiles.is_some()),
         };
-        (0..lights.div_ceil(LIGHTS_PER_DRAW).max(1))
-            .map(share)
-            .collect()
+        ranges(lights).enumerate().map(share).collect()
     }
+}
+
+/// The local lights of each share.
+pub(crate) fn ranges(lights: u32) -> impl Iterator<Item = [u32; 2]> {
+    (0..lights.div_ceil(LIGHTS_PER_DRAW).max(1))
+        .map(move |index| [index, index + 1].map(|edge| (edge * LIGHTS_PER_DRAW).min(lights)))
 }
 
 /// For `light.glsl`: compiles out what no material or light of the scene needs.

@@ -24,6 +24,8 @@ pub(crate) use options::LARGEST_SIDE;
 pub use options::{Output, RenderOptions, Show};
 pub use picture::Picture;
 pub(crate) use picture::file_format;
+#[cfg(feature = "opengl")]
+pub(crate) use recipe::add_passes;
 
 /// Renders one stage at one size, as many times as it is asked to.
 pub struct Renderer {

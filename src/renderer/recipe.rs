@@ -18,7 +18,7 @@ use crate::scene::{Antialias, Exposure, Lighting, Post};
 const MOST_HALF_FLOAT_BLENDS: u32 = 32;
 
 /// Adds the passes, and returns the image that holds their result.
-pub(super) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Result<ImageId> {
+pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Result<ImageId> {
     let raw = options.output == Output::Radiance;
     let post = frame.stage.scene.post.active();
     let part = match options.show {

@@ -153,6 +153,12 @@ pub(crate) struct VolumeMeshes {
 }
 
 impl VolumeMeshes {
+    /// Which of the shapes encloses a light, and where it goes.
+    #[cfg(feature = "opengl")]
+    pub fn around(lamp: &Lamp) -> (usize, VolumeTransform) {
+        (cone(lamp).is_some().into(), transform(lamp))
+    }
+
     pub fn new() -> Self {
         let ring = |sides: u32, turn: f32, radius: f32, z: f32| {
             (0..sides).map(move |i| {

@@ -1,0 +1,141 @@
+//! The two OpenGL renderers. They draw from the same [`Snapshot`] as the Vulkan one.
+//!
+//! Each has a context of its own, which owns all its objects and takes them with it.
+//! The `unsafe` blocks here lean on the same facts: that context is current, because
+//! [`Drawing`] makes it so before every call, and each handle was made in it.
+
+mod context;
+mod egl;
+mod glsl;
+mod matched;
+mod meshes;
+mod objects;
+mod program;
+mod state;
+mod textbook;
+mod timer;
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use anyhow::Result;
+use glow::HasContext;
+
+use super::contender::{Contender, Timing};
+use super::{Api, Case, Kind};
+use crate::scene::Lighting;
+use crate::snapshot::{Moment, Setup, Snapshot};
+use crate::{Gpu, Picture, Stage};
+use context::Gl;
+use egl::Display;
+use matched::Matched;
+use objects::Image;
+use textbook::Textbook;
+use timer::Timer;
+
+/// An OpenGL device, and the Vulkan one that it is compared with.
+pub(super) struct OpenGl {
+    display: Rc<Display>,
+    api: Api,
+    gpu: Gpu,
+}
+
+/// What sets one renderer apart from the other.
+trait Passes {
+    fn draw(&self, gl: &Gl, now: &Snapshot, timer: &mut Timer);
+    fn picture(&self) -> Image;
+}
+
+struct Drawing {
+    gl: Gl,
+    passes: Box<dyn Passes>,
+    timer: Timer,
+    stage: Stage,
+    setup: Setup,
+}
+
+impl OpenGl {
+    /// Takes the same device as `gpu` if EGL offers it, and else the first that will do.
+    pub fn open(gpu: &Gpu) -> Result<Self> {
+        let mut chosen = Err(anyhow::anyhow!("EGL has no device; {}", egl::INSTALL));
+        for display in Display::all()? {
+            let display = Rc::new(display);
+            match Gl::new(&display, false).map(|gl| gl.api()) {
+                Ok(api) if api.is_device(&gpu.info().name) => {
+                    chosen = Ok((display, api));
+                    break;
+                }
+                other => chosen = chosen.or(other.map(|api| (display, api))),
+            }
+        }
+        let ((display, api), gpu) = (chosen?, gpu.clone());
+        Ok(Self { display, api, gpu })
+    }
+
+    pub fn api(&self) -> Api {
+        self.api.clone()
+    }
+
+    /// Also gives the renderer's picture at `time`.
+    pub fn start(
+        &self,
+        kind: Kind,
+        case: &Case,
+        time: f64,
+    ) -> Result<(Box<dyn Contender>, Picture)> {
+        let gl = Gl::new(&self.display, self.gpu.device.instance.validates())?;
+        let mut stage = case.stage.clone();
+        stage.scene.render.lighting = Lighting::Tiled;
+        stage.scene.render.lod &= kind == Kind::GlMatched;
+        let setup = Setup::new(&stage, case.size);
+        let meshes = meshes::upload(&gl, &stage, self.gpu.device.choices.anisotropy)?;
+        let passes: Box<dyn Passes> = match kind {
+            Kind::GlMatched => Box::new(Matched::new(&gl, &self.gpu, &stage, &setup, meshes)?),
+            _ => Box::new(Textbook::new(&gl, &stage, &setup, meshes)?),
+        };
+        gl.check()?;
+        let mut drawing = Drawing {
+            gl,
+            passes,
+            timer: Timer::default(),
+            stage,
+            setup,
+        };
+        drawing.frame(time)?;
+        let picture = drawing.gl.read(drawing.passes.picture())?;
+        Ok((Box::new(drawing), picture))
+    }
+}
+
+impl Contender for Drawing {
+    fn frame(&mut self, time: f64) -> Result<Timing> {
+        self.gl.make_current()?;
+        let [width, height] = self.setup.size;
+        let timing = Timing::of(|| {
+            let started = Instant::now();
+            let moment = Moment {
+                camera: self.stage.camera(width as f32 / height as f32),
+                time,
+                elapsed: None,
+            };
+            let now = Snapshot::new(&self.stage, &self.setup, &moment);
+            self.timer.start(&self.gl);
+            self.passes.draw(&self.gl, &now, &mut self.timer);
+            let record = started.elapsed();
+            // SAFETY: see the module.
+            unsafe { self.gl.finish() };
+            Ok((record, self.timer.read(&self.gl)))
+        })?;
+        self.gl.check()?;
+        Ok(timing)
+    }
+
+    fn time_passes(&mut self) -> Result<()> {
+        self.timer.enabled = true;
+        Ok(())
+    }
+
+    fn memory(&self) -> u64 {
+        self.gl.allocated.get()
+    }
+}

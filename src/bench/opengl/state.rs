@@ -1,0 +1,109 @@
+//! The state that Vulkan keeps in a pipeline, and the commands that both renderers use.
+
+use std::ops::Range;
+
+use ash::vk::CompareOp;
+use glow::{HasContext, ONE, TRIANGLES};
+
+use super::Gl;
+use crate::gpu::Blend;
+
+impl Gl {
+    pub fn switch(&self, capability: u32, on: bool) {
+        // SAFETY: see the module.
+        unsafe {
+            match on {
+                true => self.enable(capability),
+                false => self.disable(capability),
+            }
+        }
+    }
+
+    /// Depth is reversed: nearer is greater.
+    pub fn depth(&self, test: Option<CompareOp>, write: bool) {
+        self.switch(glow::DEPTH_TEST, test.is_some());
+        // Both APIs number the comparisons in the same order.
+        let function = glow::NEVER + test.unwrap_or(CompareOp::ALWAYS).as_raw() as u32;
+        // SAFETY: see the module.
+        unsafe {
+            self.depth_func(function);
+            self.depth_mask(write);
+        }
+    }
+
+    pub fn blend(&self, blend: Blend) {
+        self.switch(glow::BLEND, blend != Blend::Replace);
+        let (source, target) = match blend {
+            Blend::Replace => return,
+            Blend::Add => (ONE, ONE),
+            Blend::AddTimesTargetAlpha => (glow::DST_ALPHA, ONE),
+            Blend::Over => (ONE, glow::ONE_MINUS_SRC_ALPHA),
+        };
+        // SAFETY: see the module.
+        unsafe { self.blend_func(source, target) };
+    }
+
+    /// `culled` is `FRONT` or `BACK`.
+    pub fn faces(&self, culled: Option<u32>, mirrored: bool) {
+        self.switch(glow::CULL_FACE, culled.is_some());
+        // SAFETY: see the module.
+        unsafe {
+            self.cull_face(culled.unwrap_or(glow::BACK));
+            // The camera's y points down, which to OpenGL is one more mirror.
+            self.front_face(if mirrored { glow::CCW } else { glow::CW });
+        }
+    }
+
+    pub fn clear_color_to(&self, attachment: u32, color: [f32; 4]) {
+        // SAFETY: see the module.
+        unsafe { self.clear_buffer_f32_slice(glow::COLOR, attachment, &color) };
+    }
+
+    /// Also zeroes the stencil, if there is one.
+    pub fn clear_depth_to(&self, depth: f32) {
+        // SAFETY: see the module.
+        unsafe {
+            self.depth_mask(true);
+            self.clear_buffer_depth_stencil(glow::DEPTH_STENCIL, 0, depth, 0);
+        }
+    }
+
+    pub fn vertices(&self, array: glow::VertexArray) {
+        // SAFETY: see the module.
+        unsafe { self.bind_vertex_array(Some(array)) };
+    }
+
+    pub fn draw(&self, vertices: i32, instances: usize) {
+        // SAFETY: see the module. Buffers were sized for the most instances that there can be.
+        unsafe { self.draw_arrays_instanced(TRIANGLES, 0, vertices, instances as i32) };
+    }
+
+    pub fn draw_indexed(&self, indices: &Range<u32>, instances: &Range<u32>) {
+        // SAFETY: see the module. The importer has checked every index.
+        unsafe {
+            self.draw_elements_instanced_base_vertex_base_instance(
+                TRIANGLES,
+                indices.len() as i32,
+                glow::UNSIGNED_INT,
+                4 * indices.start as i32,
+                instances.len() as i32,
+                0,
+                instances.start,
+            )
+        };
+    }
+
+    /// What it writes can then be fetched, loaded or cleared.
+    pub fn dispatch(&self, [x, y]: [u32; 2]) {
+        // SAFETY: see the module.
+        unsafe {
+            self.dispatch_compute(x, y, 1);
+            self.memory_barrier(
+                glow::TEXTURE_FETCH_BARRIER_BIT
+                    | glow::SHADER_IMAGE_ACCESS_BARRIER_BIT
+                    | glow::SHADER_STORAGE_BARRIER_BIT
+                    | glow::BUFFER_UPDATE_BARRIER_BIT,
+            );
+        }
+    }
+}

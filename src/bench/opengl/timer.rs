@@ -1,0 +1,48 @@
+//! The GPU's time for each pass, from timestamp queries.
+
+use glow::HasContext;
+
+use super::Gl;
+use crate::renderer::PassTimes;
+
+#[derive(Default)]
+pub(super) struct Timer {
+    pub enabled: bool,
+    queries: Vec<glow::Query>,
+    /// What ended at each of this frame's timestamps.
+    names: Vec<String>,
+}
+
+impl Timer {
+    pub fn start(&mut self, gl: &Gl) {
+        self.names.clear();
+        self.end_pass(gl, "the frame before");
+    }
+
+    pub fn end_pass(&mut self, gl: &Gl, name: &str) {
+        if !self.enabled {
+            return;
+        }
+        if self.queries.len() == self.names.len() {
+            // SAFETY: see the module.
+            self.queries.extend(unsafe { gl.create_query() });
+        }
+        if let Some(&query) = self.queries.get(self.names.len()) {
+            // SAFETY: see the module.
+            unsafe { gl.query_counter(query, glow::TIMESTAMP) };
+            self.names.push(name.to_owned());
+        }
+    }
+
+    pub fn read(&self, gl: &Gl) -> PassTimes {
+        // SAFETY: see the module.
+        let nanoseconds = |query| unsafe { gl.get_query_parameter_u64(query, glow::QUERY_RESULT) };
+        let passes = self.names.iter().skip(1).zip(self.queries.windows(2));
+        passes
+            .map(|(name, pair)| {
+                let span = nanoseconds(pair[1]).saturating_sub(nanoseconds(pair[0]));
+                (name.clone(), span as f64 / 1e6)
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,141 @@
+//! The table, JSON, CSV and the plot, and what wrong arguments give.
+
+use serde_json::{Value, json};
+
+use crate::Folder;
+
+const SCENE: &str = r#"
+camera = { position = [0, 3, 4], look_at = [0, 0, 0] }
+object = [{ mesh = "plane", scale = 3 }]
+swarm = [{ count = 8, radius = 1, range = 1 }]
+post = { dither = false }
+"#;
+const SMALL: &str = "scene.toml --size 48x32 --frames 2";
+
+fn column(report: &Value, field: &str) -> Value {
+    let rows = report["results"].as_array().unwrap();
+    rows.iter().map(|row| row[field].clone()).collect()
+}
+
+#[test]
+fn json_has_every_renderer_with_its_figures() {
+    let report = Folder::with_scene(SCENE).json(SMALL);
+    let mut names = vec!["tiled", "stencil", "compute", "fullscreen", "forward"];
+    if cfg!(feature = "opengl") {
+        names.extend(["gl-matched", "gl-textbook"]);
+        assert!(report["opengl"]["device"].is_string() && report["opengl"]["driver"].is_string());
+    }
+    assert_eq!(column(&report, "renderer"), json!(names));
+    assert!(report["device"].is_string() && report["driver"].is_string());
+    assert_eq!(report["size"], json!([48, 32]));
+    assert!(report["notes"].to_string().contains("validation is on"));
+    for row in report["results"].as_array().unwrap() {
+        let figure = |path| row.pointer(path).and_then(Value::as_f64).unwrap();
+        let times = ["/frame_ms/min", "/frame_ms/median", "/frame_ms/p95"].map(figure);
+        assert!(times[0] > 0.0 && times.is_sorted(), "{row}");
+        assert!(
+            figure("/record_ms/median") <= times[1] && figure("/psnr_db") > 40.0,
+            "{row}"
+        );
+        // Every renderer has at least an HDR target and a picture: 12 bytes a pixel.
+        assert!(
+            figure("/memory_mib") * 1048576.0 > 48.0 * 32.0 * 12.0,
+            "{row}"
+        );
+        assert_eq!(row["frames"], 2);
+    }
+}
+
+#[test]
+fn sweeps_vary_together_and_are_plotted() {
+    let folder = Folder::with_scene(SCENE);
+    let sweeps = "--sweep size=16x16,640x480 --sweep swarm.0.count=0,40 --plot lines.svg";
+    let report = folder.json(&format!("{SMALL} --renderers stencil,tiled {sweeps}"));
+    assert_eq!(
+        column(&report, "renderer"),
+        json!(["stencil", "tiled", "stencil", "tiled"])
+    );
+    assert_eq!(
+        column(&report, "size"),
+        json!([[16, 16], [16, 16], [640, 480], [640, 480]])
+    );
+    assert_eq!(
+        report["results"][3]["sweep"],
+        json!({"size": "640x480", "swarm.0.count": "40"})
+    );
+    // G-buffer 8, depth 4, HDR 8 and picture 4 bytes a pixel.
+    let memory = |row: usize| report["results"][row]["memory_mib"].as_f64().unwrap();
+    let bytes = (memory(3) - memory(1)) * 1048576.0 / (640.0 * 480.0);
+    assert!((20.0..28.0).contains(&bytes), "{bytes} bytes a pixel");
+
+    let svg = std::fs::read_to_string(folder.0.path().join("lines.svg")).unwrap();
+    for text in [
+        "<svg",
+        "<polyline",
+        "stencil",
+        "size, swarm.0.count",
+        "640x480, 40",
+    ] {
+        assert!(svg.contains(text), "{text}");
+    }
+}
+
+#[test]
+fn csv_quotes_a_value_with_commas() {
+    let sweep = "--sweep camera.position=[0,3,4],[1,2,3]";
+    let csv = Folder::with_scene(SCENE).text(&format!("{SMALL} --renderers tiled --csv {sweep}"));
+    let [heading, first, second] = csv.lines().collect::<Vec<_>>()[..] else {
+        panic!("{csv}");
+    };
+    assert!(
+        heading.starts_with("renderer,width,height,frames,")
+            && heading.ends_with(",camera.position")
+    );
+    assert!(first.starts_with("tiled,48,32,2,") && second.ends_with(",\"[1,2,3]\""));
+    assert_eq!(first.split(',').count(), heading.split(',').count() + 2);
+}
+
+#[test]
+fn the_table_fits_80_columns_and_a_plot_without_a_sweep_has_bars() {
+    let folder = Folder::with_scene(SCENE);
+    let table = folder.text(&format!("{SMALL} --lighting compute --plot bars.svg"));
+    assert!(
+        table.lines().all(|line| line.chars().count() <= 80),
+        "{table}"
+    );
+    let rows = table
+        .lines()
+        .skip_while(|line| !line.starts_with("renderer"))
+        .skip(1);
+    let names = rows.map_while(|line| line.split_whitespace().next());
+    assert_eq!(names.collect::<Vec<_>>(), ["tiled", "compute"]);
+    let svg = std::fs::read_to_string(folder.0.path().join("bars.svg")).unwrap();
+    assert!(svg.contains("compute") && svg.matches("<rect").count() == 3);
+}
+
+#[test]
+fn wrong_arguments_are_named() {
+    let folder = Folder::with_scene(SCENE);
+    for (arguments, status, words) in [
+        ("--renderers metal", 2, "gl-textbook"),
+        ("--frames 0", 2, "--frames"),
+        ("--json --csv", 2, "--csv"),
+        ("--show normal", 2, "--show"),
+        ("--sweep swarm.0.count", 2, "KEY=A,B,C"),
+        ("--sweep size=8x8,big", 2, "1280x720"),
+        ("--sweep size=8x8 --sweep swarm.0.count=1,2", 2, "as many"),
+        ("--sweep render.lighting=tiled,stencil", 2, "--renderers"),
+        ("--sweep swarm.0.cuont=1,2", 1, "cuont"),
+        ("--plot plot.png", 2, ".svg"),
+        ("--plot nowhere/plot.svg", 1, "nowhere"),
+        ("--pictures nowhere", 1, "nowhere"),
+    ] {
+        let output = folder.run(&format!("scene.toml {arguments}"));
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(status), "{arguments}: {message}");
+        assert!(
+            message.contains(words) && output.stdout.is_empty(),
+            "{arguments}: {message}"
+        );
+    }
+}
