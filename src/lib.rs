@@ -32,6 +32,7 @@ mod renderer;
 pub mod scene;
 mod snapshot;
 mod stage;
+mod viewer;
 
 pub use anyhow::{Error, Result};
 #[doc(hidden)]

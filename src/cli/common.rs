@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::renderer::LARGEST_SIDE;
 use crate::scene::Lighting;
-use crate::{Gpu, GpuOptions, RenderOptions, Scene, Show, Stage, ValidationLog};
+use crate::{Gpu, GpuOptions, Loader, RenderOptions, Scene, Show, Stage, ValidationLog};
 
 #[derive(Args, Clone)]
 pub(super) struct Common {
@@ -64,13 +64,7 @@ impl Common {
     }
 
     pub fn load_stage(&self) -> Result<Stage> {
-        let named = |error: anyhow::Error| match format!("{error:#}")
-            .contains(&*self.scene.to_string_lossy())
-        {
-            true => error,
-            false => error.context(self.scene.display().to_string()),
-        };
-        Stage::load(&self.open_scene()?).map_err(named)
+        Loader::default().open(&self.scene, &|scene| self.apply_overrides(scene))
     }
 
     pub fn render_options(&self) -> RenderOptions {

@@ -7,6 +7,7 @@ mod devices;
 mod messages;
 mod render;
 mod scenes;
+mod view;
 
 use std::process::ExitCode;
 
@@ -20,6 +21,7 @@ use clap::{Parser, Subcommand};
     version,
     after_help = "\
 Examples:
+  afterglow view gallery
   afterglow render party -o party.png
   afterglow scenes gallery > mine.toml
 
@@ -27,11 +29,12 @@ Examples:
 )]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    View(view::Arguments),
     Render(render::Arguments),
     Bench(bench::Arguments),
     Devices(devices::Arguments),
@@ -42,7 +45,7 @@ enum Command {
 /// The whole of the `afterglow` command; not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
     messages::install();
-    match run(Arguments::parse().command) {
+    match Arguments::parse().command.map_or_else(view::run_bare, run) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => messages::report(&error),
     }
@@ -50,6 +53,7 @@ pub fn run_command_line() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::View(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
         Command::Bench(arguments) => arguments.run(),
         Command::Devices(arguments) => arguments.run(),

@@ -23,3 +23,11 @@ pub(super) fn aspects(format: Format) -> ImageAspectFlags {
         _ => ImageAspectFlags::COLOR,
     }
 }
+
+/// Whether a window of this format gamma-encodes what is written to it.
+pub(crate) fn encodes_srgb(format: Format) -> bool {
+    matches!(
+        format,
+        Format::B8G8R8A8_SRGB | Format::R8G8B8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32
+    )
+}

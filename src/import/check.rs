@@ -33,6 +33,7 @@ const POSITIVE: [f32; 2] = [1.0 / MAGNITUDE, MAGNITUDE];
 const SHARE: [f32; 2] = [0.0, 1.0];
 
 pub(super) fn scene(scene: &Scene) -> Checked {
+    within("time", scene.time, ANY)?;
     if let Some(value) = &scene.camera {
         inside("camera", camera(value))?;
     }

@@ -1,6 +1,6 @@
 //! From a scene to a stage.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -83,6 +83,25 @@ impl Loader {
         self.skies.sweep();
         self.luts.sweep();
         Ok(stage)
+    }
+
+    /// Opens a scene as [`Scene::open`] does, lets `change` edit it, and loads it.
+    /// Every failure to load names `source`.
+    pub(crate) fn open(
+        &mut self,
+        source: &Path,
+        change: &dyn Fn(&mut Scene) -> Result<()>,
+    ) -> Result<Stage> {
+        let mut scene = Scene::open(source)?;
+        change(&mut scene)?;
+        self.load(&scene).map_err(|error| {
+            let name = source.display().to_string();
+            if format!("{error:#}").contains(&name) {
+                error
+            } else {
+                error.context(name)
+            }
+        })
     }
 
     fn add(&mut self, object: &Object, render: &RenderSettings, all: &mut Contents) -> Result<()> {

@@ -1,10 +1,8 @@
 //! The two ways out of a frame: back to the host, or to a window.
 
-use ash::vk::Format;
-
 use crate::frame::shaders::{self, option, slot};
 use crate::frame::{BufferId, Frame, ImageId, WindowImages};
-use crate::gpu::{Graphics, Options, texel_bytes};
+use crate::gpu::{Graphics, Options, encodes_srgb, texel_bytes};
 use crate::plan::{Life, Start, Use};
 
 /// A fence says that the copy is done, but only a barrier makes it visible to the host.
@@ -36,11 +34,7 @@ pub(crate) fn present(frame: &mut Frame<'_>, picture: ImageId, images: &WindowIm
     let mut pass = frame.raster("window");
     pass.fetch(slot::SOURCE, picture);
     pass.image(window, Use::Blend(Start::Anything));
-    let encodes = matches!(
-        images.format,
-        Format::B8G8R8A8_SRGB | Format::R8G8B8A8_SRGB | Format::A8B8G8R8_SRGB_PACK32
-    );
-    let options = Options::default().with(option::SRGB, encodes);
+    let options = Options::default().with(option::SRGB, encodes_srgb(images.format));
     let pipeline = pass.pipeline(
         "picture",
         Graphics {

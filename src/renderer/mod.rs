@@ -164,6 +164,17 @@ impl Renderer {
         self.flight.submit(&moment, None, 1)
     }
 
+    /// Renders `moments` in turn, the first afresh, and waits for the picture of the last.
+    pub(crate) fn render_last_of(&mut self, moments: &[Moment]) -> Result<Picture> {
+        anyhow::ensure!(!moments.is_empty(), "there is no frame to render yet");
+        for (index, moment) in moments.iter().enumerate() {
+            let elapsed = moment.elapsed.filter(|_| index > 0);
+            self.flight
+                .submit(&Moment { elapsed, ..*moment }, None, 1)?;
+        }
+        self.flight.picture(self.flight.submitted - 1)
+    }
+
     /// Starts a frame that draws to the window.
     pub(crate) fn submit_to_window(
         &mut self,

@@ -29,6 +29,8 @@ pub use settings::{Environment, Lighting, RenderSettings, SkySource};
 #[non_exhaustive]
 pub struct Scene {
     pub(crate) version: spelling::Version,
+    /// Seconds that are added to the time of every frame.
+    pub time: f32,
     /// `None` takes a model's own camera, or else frames the objects.
     pub camera: Option<Camera>,
     /// What surrounds the objects.

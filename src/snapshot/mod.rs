@@ -50,6 +50,10 @@ pub(crate) struct Snapshot {
 
 impl Snapshot {
     pub fn new(stage: &Stage, setup: &Setup, moment: &Moment) -> Self {
+        let moment = &Moment {
+            time: moment.time + f64::from(stage.scene.time),
+            ..*moment
+        };
         let view = View::new(&moment.camera, setup.size, &stage.bounds);
         let sight = view.sight();
         let mut lights = VisibleLights::new(stage, setup, &view, moment.time);

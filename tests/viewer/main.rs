@@ -1,0 +1,10 @@
+//! The viewer in a real window, on a private Xvfb, driven by xdotool, under validation.
+#![cfg(target_os = "linux")]
+
+mod camera;
+mod dropping;
+mod files;
+mod harness;
+mod panel;
+mod starting;
+mod window;

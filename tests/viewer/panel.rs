@@ -1,0 +1,71 @@
+//! Clicks on the panel, at places given in its own points.
+
+use afterglow::Scene;
+
+use crate::harness::{AFTERGLOW, Desk, Viewer};
+
+const SPLIT: [u32; 2] = [202, 153];
+const SCENE_TAB: [u32; 2] = [130, 85];
+const LIGHT_COUNT_OF_A_FEW_HUNDRED: [u32; 2] = [200, 131];
+const PATH_FIELD: [u32; 2] = [220, 30];
+const SAVE_SCENE: [u32; 2] = [264, 53];
+
+fn click(viewer: &mut Viewer<'_>, [x, y]: [u32; 2]) {
+    for step in [&*format!("mousemove {x} {y}"), "mousedown 1", "mouseup 1"] {
+        viewer.xdotool(step);
+        viewer.pass(2);
+    }
+}
+
+#[test]
+fn the_panel_changes_the_scene_and_not_the_camera() {
+    let desk = Desk::new();
+    let mut viewer = desk.view("scene.toml --size 330x340 --paused");
+    let camera = viewer.frame["camera"].clone();
+    for feature in 0..7 {
+        click(
+            &mut viewer,
+            [27 + feature % 2 * 149, 243 + feature / 2 * 22],
+        );
+    }
+    click(&mut viewer, SPLIT);
+    viewer.until_logged("subpasses", false);
+    click(&mut viewer, SCENE_TAB);
+    click(&mut viewer, LIGHT_COUNT_OF_A_FEW_HUNDRED);
+    viewer.until("more lights", |now| {
+        now.frame["lights"].as_u64() > Some(100)
+    });
+    viewer.xdotool("mousedown 1 mousemove_relative 3 0 mouseup 1 click 4");
+    click(&mut viewer, SAVE_SCENE);
+    viewer.until_said("saved scene-001.toml");
+    assert_eq!(viewer.frame["camera"], camera);
+
+    let render = Scene::open(desk.path("scene-001.toml")).unwrap().render;
+    assert!(render.ssao && !render.shadows && !render.normal_maps && !render.parallax);
+    assert!(!render.transparency && !render.outlines && !render.lod && !render.subpasses);
+
+    // Typed here, these letters are no commands.
+    viewer.resize([330, 60]);
+    click(&mut viewer, PATH_FIELD);
+    viewer.xdotool("type volumes");
+    viewer.press("Return", "scene", "volumes");
+    assert!(viewer.frame["vsync"] == true && viewer.frame["subpasses"] == true);
+    viewer.resize([64, 48]);
+    viewer.press("n", "scene", "party");
+    viewer.press("n", "scene", "gallery");
+    viewer.pass(3);
+    viewer.quit();
+}
+
+#[test]
+fn a_dense_display_doubles_the_panel_but_not_a_given_size() {
+    let desk = Desk::new();
+    let arguments = "view scene.toml --size 440x330 --validate --frame-log";
+    let mut command = desk.command(AFTERGLOW, arguments);
+    command.env("WINIT_X11_SCALE_FACTOR", "2");
+    let mut viewer = Viewer::start(&desk, command);
+    viewer.until_logged("size", [440, 330]);
+    click(&mut viewer, SPLIT.map(|points| 2 * points));
+    viewer.until_logged("subpasses", false);
+    viewer.quit();
+}
