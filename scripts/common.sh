@@ -15,7 +15,7 @@ packages_for() {
         wayland) echo libwayland-client0 libxkbcommon0 ;;
         validation) echo vulkan-validationlayers ;;
         capture) echo renderdoc ;;
-        tests) echo xvfb xauth xdotool x11-apps python3-renderdoc graphviz ;;
+        tests) echo xvfb xauth xdotool x11-apps python3-renderdoc graphviz time ;;
         pictures) echo imagemagick fonts-dejavu-core ;;
         source) echo cmake make git python3 ;;
     esac

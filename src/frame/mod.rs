@@ -23,7 +23,7 @@ pub(crate) use assets::{AssetCache, Assets, streams};
 pub(crate) use backing::WindowImages;
 pub(crate) use compiled::{CompiledFrame, PipelineCache, Recording};
 pub(crate) use pass::{PassBuilder, PipelineId};
-pub(crate) use recorder::Recorder;
+pub(crate) use recorder::{Faces, Recorder};
 pub(crate) use uploads::Uploads;
 #[cfg(feature = "opengl")]
 pub(crate) use {

@@ -13,6 +13,17 @@ use crate::gpu::{Buffer, Device, Pipeline, Stream};
 use crate::plan::ResourceId;
 use crate::snapshot::{Draw, Snapshot};
 
+/// Which faces of a mesh are drawn.
+#[derive(Clone, Copy)]
+pub(crate) enum Faces {
+    /// The fronts, and the backs too if the material is two-sided.
+    Visible,
+    All,
+    Front,
+    /// Nothing, unless the material is two-sided.
+    Back,
+}
+
 pub(crate) struct Recorder<'a> {
     pub snapshot: &'a Snapshot,
     frame: &'a CompiledFrame,
@@ -190,12 +201,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Draws meshes of the scene, each with the pipeline that `pipelines` has for its batch.
-    pub fn draw_meshes(
-        &mut self,
-        draws: &[Draw],
-        pipelines: &[Option<PipelineId>],
-        cull_back_faces: bool,
-    ) {
+    pub fn draw_meshes(&mut self, draws: &[Draw], pipelines: &[Option<PipelineId>], faces: Faces) {
         let assets = self.recording.assets;
         let mut previous: Option<&Draw> = None;
         for draw in draws {
@@ -203,6 +209,12 @@ impl<'a> Recorder<'a> {
                 continue;
             };
             let batch = &assets.batches[draw.batch];
+            let culled = match (faces, batch.two_sided) {
+                (Faces::Back, false) => continue,
+                (Faces::Back, true) => vk::CullModeFlags::FRONT,
+                (Faces::Front, _) | (Faces::Visible, false) => vk::CullModeFlags::BACK,
+                (Faces::All, _) | (Faces::Visible, true) => vk::CullModeFlags::NONE,
+            };
             if previous.is_none_or(|previous| {
                 (previous.batch, previous.mirrored) != (draw.batch, draw.mirrored)
             }) {
@@ -212,11 +224,6 @@ impl<'a> Recorder<'a> {
                     self.vertices(stream, buffer);
                 }
                 self.indices(&batch.mesh.indices);
-                let culled = if cull_back_faces && !batch.two_sided {
-                    vk::CullModeFlags::BACK
-                } else {
-                    vk::CullModeFlags::NONE
-                };
                 self.faces(culled, draw.mirrored);
             }
             previous = Some(draw);

@@ -8,7 +8,7 @@ use super::outlines::Outlines;
 use super::shading::Sources;
 use super::{geometry, meshes, sky};
 use crate::frame::shaders::{self, option};
-use crate::frame::{Frame, ImageId, PassBuilder, PipelineId, Recorder};
+use crate::frame::{Faces, Frame, ImageId, PassBuilder, PipelineId, Recorder};
 use crate::gpu::{Blend, Graphics};
 use crate::plan::{Start, Use};
 use crate::scene::Lighting;
@@ -55,7 +55,9 @@ pub(crate) fn add(frame: &mut Frame<'_>, sources: &Sources, hdr: ImageId, depth:
 
     pass.record(move |cmd| {
         if let Some(opaque) = &opaque {
-            cmd.labelled("opaque", |cmd| opaque.record(cmd, &cmd.snapshot.opaque));
+            cmd.labelled("opaque", |cmd| {
+                opaque.record(cmd, &cmd.snapshot.opaque, Faces::Visible)
+            });
         }
         if let Some(sky) = sky {
             cmd.labelled("sky", |cmd| sky::record(cmd, sky));
@@ -66,10 +68,11 @@ pub(crate) fn add(frame: &mut Frame<'_>, sources: &Sources, hdr: ImageId, depth:
         if let Some(transparent) = &transparent {
             // Each gets all its light before the next is blended over it.
             cmd.labelled("transparent", |cmd| {
-                cmd.snapshot
-                    .transparent
-                    .chunks(1)
-                    .for_each(|draw| transparent.record(cmd, draw))
+                for draw in cmd.snapshot.transparent.chunks(1) {
+                    // Of a convex shape, the backs are what lies behind.
+                    transparent.record(cmd, draw, Faces::Back);
+                    transparent.record(cmd, draw, Faces::Front);
+                }
             });
         }
         if let Some(outlines) = &outlines {
@@ -128,10 +131,10 @@ impl LitMeshes {
         )
     }
 
-    fn record(&self, cmd: &mut Recorder<'_>, draws: &[Draw]) {
+    fn record(&self, cmd: &mut Recorder<'_>, draws: &[Draw], faces: Faces) {
         for (range, pipelines) in self.0.iter().filter(|_| !draws.is_empty()) {
             cmd.push(range);
-            cmd.draw_meshes(draws, pipelines, true);
+            cmd.draw_meshes(draws, pipelines, faces);
         }
     }
 }

@@ -4,7 +4,7 @@ use ash::vk::Format;
 
 use super::meshes;
 use crate::frame::shaders::{self, slot};
-use crate::frame::{Frame, ImageId, PassBuilder};
+use crate::frame::{Faces, Frame, ImageId, PassBuilder};
 use crate::gpu::Options;
 use crate::plan::{Start, Use};
 use crate::stage::AlphaMode;
@@ -66,7 +66,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -
             })
         })
         .collect();
-    pass.record(move |cmd| cmd.draw_meshes(&cmd.snapshot.opaque, &pipelines, true));
+    pass.record(move |cmd| cmd.draw_meshes(&cmd.snapshot.opaque, &pipelines, Faces::Visible));
     GBuffer {
         albedo,
         normal,

@@ -8,7 +8,7 @@ use ash::vk::{CompareOp, StencilOp};
 use glam::{Vec2, Vec3};
 
 use crate::frame::streams::{POSITION, TRANSFORM};
-use crate::frame::{PassBuilder, PipelineId, Recorder, shaders};
+use crate::frame::{Faces, PassBuilder, PipelineId, Recorder, shaders};
 use crate::gpu::{Graphics, Stencil};
 
 const DIRECTIONS: u32 = 8;
@@ -82,8 +82,8 @@ impl Outlines {
             let mut draw = |pipelines, shift: Vec2| {
                 let [r, g, b] = group.color.min(Vec3::splat(65504.0)).into();
                 cmd.push(&[r, g, b, 1.0, shift.x, shift.y]);
-                cmd.draw_meshes(&cmd.snapshot.opaque, pipelines, true);
-                cmd.draw_meshes(&cmd.snapshot.transparent, pipelines, true);
+                cmd.draw_meshes(&cmd.snapshot.opaque, pipelines, Faces::Visible);
+                cmd.draw_meshes(&cmd.snapshot.transparent, pipelines, Faces::Visible);
             };
             draw(&group.mark, Vec2::ZERO);
             for direction in 0..DIRECTIONS {

@@ -2,7 +2,7 @@
 
 use super::geometry::CLEAR_DEPTH;
 use crate::frame::streams::{COLOR, POSITION, TRANSFORM, UVS};
-use crate::frame::{Frame, ImageId, shaders};
+use crate::frame::{Faces, Frame, ImageId, shaders};
 use crate::gpu::Graphics;
 use crate::plan::Life;
 use crate::stage::{AlphaMode, MapSlot};
@@ -59,7 +59,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
             cmd.viewport(map.corner, map.size);
             cmd.push(&map.clip_from_world);
             // Both sides cast, since a plane blocks light from behind as well.
-            cmd.draw_meshes(&map.draws, &pipelines, false);
+            cmd.draw_meshes(&map.draws, &pipelines, Faces::All);
         }
     });
     Some(atlas)

@@ -5,7 +5,8 @@ use glam::DVec2;
 
 use crate::card::{SIZE, flat, test_card};
 use crate::raster::{Raster, Size, middle, places};
-use crate::reference::post::{bright, develop};
+use crate::reference::bloom::{bright, exact_gaussians};
+use crate::reference::post::develop;
 use crate::rig::{Rig, scene, with};
 
 /// A glowing ball on grey, a little off the centre. `radius` is a share of the picture's height.
@@ -75,6 +76,61 @@ fn gaussian_bloom_is_its_passes_of_nine_taps() {
         let bloom = format!("post.bloom={{ method = 'gaussian', {bloom} }}");
         check_picture(&mut rig, &with(&test_card(), &[&bloom]), size);
     }
+}
+
+const PYRAMIDS: [(Size, &str); 5] = [
+    ([96, 720], "levels = 1"),
+    ([200, 720], "levels = 3"),
+    ([320, 180], "levels = 5"),
+    ([321, 363], "levels = 4, extract = 'luminance'"),
+    ([161, 143], "levels = 2, width = 30"),
+];
+
+#[test]
+fn pyramid_bloom_is_its_blurs_on_ever_smaller_levels() {
+    let mut rig = Rig::new();
+    for (size, bloom) in PYRAMIDS {
+        check_picture(&mut rig, &ember(0.02, bloom), size);
+    }
+    check_picture(
+        &mut rig,
+        &with(&test_card(), &["post.bloom.strength=1"]),
+        SIZE,
+    );
+}
+
+/// A downsampled glow cannot equal an exact one, so this asks for 35 dB, counting only
+/// the pixels that the glow changes.
+#[track_caller]
+fn assert_looks_like(picture: &Raster, exact: &Raster, plain: &Raster, name: &str) {
+    let change = exact.zip(plain, |a, b| a - b).pixels;
+    let glowing = change.iter().filter(|c| c.max_element() > 1.0 / 255.0);
+    let share = glowing.count() as f64 / change.len() as f64;
+    let psnr = picture.psnr(exact) + 10.0 * share.log10();
+    assert!(psnr > 35.0, "{name}: {psnr} dB");
+}
+
+#[test]
+fn pyramid_bloom_looks_like_the_mean_of_ever_wider_gaussians() {
+    let mut rig = Rig::new();
+    for (size, bloom) in PYRAMIDS {
+        let scene = ember(0.02, bloom);
+        let (radiance, post) = (rig.radiance(&scene, size), &scene.post);
+        let glow = exact_gaussians(&bright(&radiance, &post.bloom), &post.bloom);
+        let strength = f64::from(post.bloom.strength);
+        let glowing = radiance.zip(&glow, |c, glow| c + strength * glow);
+        let unbloomed = with(&scene, &["post.bloom.strength=0"]).post;
+        let [exact, plain] = [glowing, radiance].map(|image| develop(&image, &unbloomed));
+        assert_looks_like(&rig.picture(&scene, size), &exact, &plain, bloom);
+    }
+}
+
+#[test]
+fn one_level_looks_like_ten_gaussian_passes() {
+    let mut rig = Rig::new();
+    let [pyramid, gaussian, plain] = ["levels = 1", "method = 'gaussian'", "threshold = 100"]
+        .map(|bloom| rig.picture(&ember(0.02, bloom), [96, 720]));
+    assert_looks_like(&pyramid, &gaussian, &plain, "levels = 1");
 }
 
 #[test]

@@ -1,10 +1,28 @@
 //! Rendered pictures against values worked out on the CPU, all under validation.
 
-mod bloom;
+#[path = "../common/mod.rs"]
+mod common;
+
 mod card;
-mod lighting;
-mod many_lights;
 mod raster;
 mod reference;
 mod rig;
+mod room;
+
+mod bloom;
+mod buffers;
+mod effects;
+mod files;
+mod grading;
+mod history;
+mod instances;
+mod lighting;
+mod many_lights;
+mod maps;
+mod pairs;
+mod shadows;
+mod sky;
+mod ssao;
+mod swarms;
 mod tone;
+mod transparency;

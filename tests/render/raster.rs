@@ -1,9 +1,10 @@
 //! Pictures in double precision.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use afterglow::Picture;
 use glam::{DVec2, DVec3};
+use image::{DynamicImage, ImageFormat, Rgb32FImage};
 
 pub type Size = [u32; 2];
 
@@ -48,6 +49,14 @@ impl Raster {
         self.pixels[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize]
     }
 
+    /// Bilinear, with the first pixel's centre at (0.5, 0.5).
+    pub fn sample(&self, point: DVec2) -> DVec3 {
+        let corner = (point - 0.5).floor();
+        let (share, [x, y]) = (point - 0.5 - corner, corner.as_ivec2().to_array());
+        let row = |y| self.at(x, y).lerp(self.at(x + 1, y), share.x);
+        row(y).lerp(row(y + 1), share.y)
+    }
+
     pub fn map(&self, change: impl Fn(DVec3) -> DVec3) -> Self {
         Self::from_fn(self.size, |x, y| change(self.at(x, y)))
     }
@@ -76,6 +85,31 @@ impl Raster {
         255.0 * self.zip(other, |a, b| (a - b).abs()).peak()
     }
 
+    /// In decibels, for values from 0 to 1.
+    pub fn psnr(&self, other: &Self) -> f64 {
+        let squares = self.zip(other, |a, b| (a - b) * (a - b));
+        -10.0 * (squares.mean().element_sum() / 3.0).log10()
+    }
+
+    /// The values as they are in the file, with 255 as 1.
+    pub fn open(path: &Path) -> Self {
+        let image = image::open(path).unwrap().into_rgb32f();
+        Self::from_fn(image.dimensions().into(), |x, y| {
+            DVec3::from(image[(x as u32, y as u32)].0.map(f64::from))
+        })
+    }
+
+    /// Floats for `.exr` and `.hdr`; otherwise bytes, with no change of encoding.
+    pub fn save(&self, path: PathBuf) -> PathBuf {
+        let pixel = |x, y| self.at(x as i32, y as i32).as_vec3().to_array().into();
+        let image = DynamicImage::from(Rgb32FImage::from_fn(self.size[0], self.size[1], pixel));
+        match ImageFormat::from_path(&path).unwrap() {
+            ImageFormat::OpenExr | ImageFormat::Hdr => image.save(&path).unwrap(),
+            _ => image.into_rgb8().save(&path).unwrap(),
+        }
+        path
+    }
+
     /// The standard for post-processing: every channel of every pixel within 2 levels of 255.
     #[track_caller]
     pub fn assert_within_two_levels(&self, expected: &Self, name: &str) {
@@ -88,14 +122,9 @@ impl Raster {
         );
     }
 
-    /// Saves the values, clamped and otherwise as they are, for whoever looks into a failure.
+    /// Saves the picture for whoever looks into a failure.
     pub fn keep(&self, name: &str) -> PathBuf {
         let test = std::thread::current().name().unwrap().replace("::", "-");
-        let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("{test}-{name}.png"));
-        let pixel = |x, y| self.at(x as i32, y as i32).to_array();
-        let bytes = |x, y| pixel(x, y).map(|c| (255.0 * c).round() as u8).into();
-        let image = image::RgbImage::from_fn(self.size[0], self.size[1], bytes);
-        image.save(&path).unwrap();
-        path
+        self.save(Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{test}-{name}.png")))
     }
 }

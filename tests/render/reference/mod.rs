@@ -2,6 +2,8 @@
 //!
 //! It shares nothing with the renderer but the scene's description.
 
+pub mod bloom;
+pub mod effects;
 mod lamp;
 mod material;
 pub mod post;
@@ -12,7 +14,9 @@ use afterglow::Scene;
 use glam::{DVec2, DVec3};
 
 use crate::raster::{Raster, Size, middle, places};
-pub use world::World;
+pub use lamp::swarm_lights;
+pub use material::Model;
+pub use world::{Layer, World};
 
 const TOLERANCE: f64 = 0.04;
 const SHARE_WITHIN_TOLERANCE: f64 = 0.995;
@@ -29,6 +33,13 @@ impl Expected {
     pub fn radiance(scene: &Scene, size: Size, time: f64) -> Self {
         let world = World::new(scene, size, time);
         Self::of(&world, |point| world.radiance(point))
+    }
+
+    /// A quantity of the nearest surface, or zero where there is none.
+    pub fn of_nearest(world: &World, value: impl Fn(&Layer) -> DVec3) -> Self {
+        Self::of(world, |point| {
+            world.layers(point).first().map_or(DVec3::ZERO, &value)
+        })
     }
 
     /// Any quantity of the points of a picture.

@@ -1,8 +1,9 @@
 //! From radiance to the encoded picture: bloom, exposure, tone map and gamma.
 
-use afterglow::scene::{Bloom, BloomExtract, BloomMethod, Exposure, Gamma, Post, ToneMap};
+use afterglow::scene::{Exposure, Gamma, Post, ToneMap};
 use glam::{DMat3, DVec3};
 
+use super::bloom::glow;
 use crate::raster::Raster;
 
 pub fn luma(color: DVec3) -> f64 {
@@ -68,49 +69,4 @@ fn agx(x: DVec3) -> DVec3 {
         (0..).zip(SIGMOID).map(|(n, c)| c * t.powi(n)).sum()
     });
     (inset.inverse() * bent).max(DVec3::ZERO).powf(2.2)
-}
-
-pub fn bright(radiance: &Raster, bloom: &Bloom) -> Raster {
-    let threshold = f64::from(bloom.threshold);
-    radiance.map(|color| match bloom.extract {
-        BloomExtract::Excess => (color - threshold).max(DVec3::ZERO),
-        _ => color * f64::from(luma(color) > threshold),
-    })
-}
-
-/// What bloom adds at a strength of 1.
-pub fn glow(radiance: &Raster, bloom: &Bloom) -> Raster {
-    const NINE_TAPS: [f64; 5] = [0.227027, 0.1945946, 0.1216216, 0.054054, 0.016216];
-    let bright = bright(radiance, bloom);
-    if bloom.method == BloomMethod::Gaussian {
-        let axes = [ACROSS, DOWN].into_iter().cycle();
-        let passes = axes.take(bloom.passes as usize);
-        return passes.fold(bright, |image, axis| blur(&image, &NINE_TAPS, axis));
-    }
-    let first = f64::from(bloom.width) * f64::from(radiance.size[1]) / 720.0;
-    let glows = (0..bloom.levels).map(|level| {
-        let taps = gaussian(first * f64::from(1 << level));
-        blur(&blur(&bright, &taps, ACROSS), &taps, DOWN)
-    });
-    let sum = glows.reduce(|sum, glow| sum.zip(&glow, |a, b| a + b));
-    sum.unwrap().map(|sum| sum / f64::from(bloom.levels))
-}
-
-const ACROSS: [i32; 2] = [1, 0];
-const DOWN: [i32; 2] = [0, 1];
-
-/// From the centre outwards.
-fn gaussian(sigma: f64) -> Vec<f64> {
-    let taps = 0..=(4.0 * sigma).ceil() as i32;
-    let bell = taps.map(|tap| (-0.5 * (f64::from(tap) / sigma).powi(2)).exp());
-    let total = 2.0 * bell.clone().sum::<f64>() - 1.0;
-    bell.map(|weight| weight / total).collect()
-}
-
-fn blur(image: &Raster, taps: &[f64], [dx, dy]: [i32; 2]) -> Raster {
-    let reach = taps.len() as i32 - 1;
-    Raster::from_fn(image.size, |x, y| {
-        let tap = |i: i32| taps[i.unsigned_abs() as usize] * image.at(x + i * dx, y + i * dy);
-        (-reach..=reach).map(tap).sum()
-    })
 }

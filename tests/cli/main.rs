@@ -1,0 +1,8 @@
+//! The `afterglow` command as a user meets it.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod errors;
+mod listings;
+mod scenes;
