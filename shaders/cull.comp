@@ -26,6 +26,11 @@ ivec2 tile_span(float side, float z, float radius, float size) {
 void main() {
     uint light = gl_GlobalInvocationID.x;
     if (light >= globals.local_lights) {
+        // This changes nothing. But validation layer 1.3.239 takes atomics for mere reads,
+        // and without one plain store it would miss every hazard that follows this pass.
+        if (gl_GlobalInvocationID.xy == uvec2(0u)) {
+            tile_masks[0] = 0u;
+        }
         return;
     }
     vec4 sphere = imageLoad(light_bounds, int(light));

@@ -32,6 +32,7 @@ mod renderer;
 pub mod scene;
 mod snapshot;
 mod stage;
+mod study;
 mod viewer;
 
 pub use anyhow::{Error, Result};

@@ -1,10 +1,14 @@
 //! The command line: one file a command.
 
 mod bench;
+mod capture;
 mod common;
 mod completions;
 mod devices;
+mod explain;
 mod messages;
+mod prove;
+mod relaunch;
 mod render;
 mod scenes;
 mod view;
@@ -37,6 +41,9 @@ enum Command {
     View(view::Arguments),
     Render(render::Arguments),
     Bench(bench::Arguments),
+    Explain(explain::Arguments),
+    Prove(prove::Arguments),
+    Capture(capture::Arguments),
     Devices(devices::Arguments),
     Scenes(scenes::Arguments),
     Completions(completions::Arguments),
@@ -56,6 +63,9 @@ fn run(command: Command) -> Result<()> {
         Command::View(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
         Command::Bench(arguments) => arguments.run(),
+        Command::Explain(arguments) => arguments.run(),
+        Command::Prove(arguments) => arguments.run(),
+        Command::Capture(arguments) => arguments.run(),
         Command::Devices(arguments) => arguments.run(),
         Command::Scenes(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(),

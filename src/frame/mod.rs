@@ -168,6 +168,14 @@ impl<'a> Frame<'a> {
         FeedId(self.feeds.len() - 1)
     }
 
+    /// The images so far.
+    pub fn images(&self) -> Vec<ImageId> {
+        let ids = (0..self.resources.len()).map(ResourceId);
+        ids.filter(|id| self.resources[id.0].size().is_some())
+            .map(ImageId)
+            .collect()
+    }
+
     pub fn size_of(&self, image: ImageId) -> [u32; 2] {
         self.resources[image.0.0].size().unwrap_or_default()
     }

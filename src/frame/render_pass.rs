@@ -28,11 +28,7 @@ impl RenderPass {
         planned: &plan::RenderPass,
         backings: &[Backing],
     ) -> Result<Self> {
-        let names: Vec<&str> = plan.passes[step.passes.clone()]
-            .iter()
-            .map(|pass| pass.name.as_str())
-            .collect();
-        let name = format!("render pass: {}", names.join(" + "));
+        let name = plan.render_pass_name(step);
         let attachments: Vec<_> = planned
             .attachments
             .iter()
@@ -196,7 +192,7 @@ fn dependencies<'a>(
         let Place::Dependency { from, to } = sync.place else {
             return None;
         };
-        step.passes.contains(&to).then(|| {
+        (step.passes.contains(&to) && sync.is_recorded()).then(|| {
             let subpass = |pass: usize| (pass - step.passes.start) as u32;
             // By region: a pixel waits only for the same pixel, so a tile can stay on the chip.
             let flags = from.map_or(vk::DependencyFlags::empty(), |_| {

@@ -3,6 +3,7 @@
 //! Only `query` talks to Vulkan, so the choices can be tested for devices that are not here.
 
 use std::collections::HashMap;
+use std::ffi::CStr;
 
 use anyhow::{Context, Result, bail, ensure};
 use ash::vk::{self, Format, FormatFeatureFlags as F};
@@ -45,6 +46,13 @@ const OPTIONAL_FORMATS: [Format; 5] = [
     Format::D32_SFLOAT_S8_UINT,
     Format::D24_UNORM_S8_UINT,
     Format::R32G32B32A32_SFLOAT,
+];
+
+/// All that we use of Vulkan 1.3, so 1.2 with these serves too. That is what a device becomes
+/// under RenderDoc, if it cannot capture and replay buffer addresses.
+pub(super) const CORE_IN_1_3: [&CStr; 2] = [
+    ash::khr::synchronization2::NAME,
+    ash::ext::extended_dynamic_state::NAME,
 ];
 
 #[derive(Clone, Default)]
@@ -160,6 +168,12 @@ impl Capabilities {
         }
     }
 
+    pub fn has_extension(&self, name: &CStr) -> bool {
+        self.extensions
+            .iter()
+            .any(|found| found.as_bytes() == name.to_bytes())
+    }
+
     fn rank(&self) -> usize {
         KINDS
             .iter()
@@ -189,7 +203,9 @@ impl Capabilities {
             .find(|(_, queue)| queue.flags.contains(work) && queue.presents);
         let needs = [
             (
-                self.properties.api_version >= vk::API_VERSION_1_3,
+                self.properties.api_version >= vk::API_VERSION_1_3
+                    || self.properties.api_version >= vk::API_VERSION_1_2
+                        && CORE_IN_1_3.iter().all(|name| self.has_extension(name)),
                 "Vulkan 1.3",
             ),
             (
@@ -285,7 +301,7 @@ pub(super) fn choose(devices: &[Capabilities], wanted: Option<&str>) -> Result<(
     }
 }
 
-fn text<E>(name: Result<&std::ffi::CStr, E>) -> String {
+fn text<E>(name: Result<&CStr, E>) -> String {
     name.unwrap_or_default().to_string_lossy().into_owned()
 }
 
@@ -295,7 +311,7 @@ mod tests {
 
     use super::*;
 
-    fn device(name: &std::ffi::CStr, kind: Type) -> Capabilities {
+    fn device(name: &CStr, kind: Type) -> Capabilities {
         let limits = vk::PhysicalDeviceLimits::default()
             .max_compute_work_group_invocations(1024)
             .max_per_stage_descriptor_storage_images(8)
@@ -349,6 +365,17 @@ mod tests {
             error.starts_with("GeForce 4090 lacks Vulkan 1.3;"),
             "{error}"
         );
+    }
+
+    #[test]
+    fn vulkan_1_2_serves_with_both_extensions() {
+        let mut older = device(c"Older", Type::DISCRETE_GPU);
+        older.properties.api_version = vk::API_VERSION_1_2;
+        for name in CORE_IN_1_3 {
+            assert_eq!(older.choices().unwrap_err(), ["Vulkan 1.3"]);
+            older.extensions.push(name.to_string_lossy().into());
+        }
+        assert!(older.choices().is_ok());
     }
 
     #[test]

@@ -101,12 +101,12 @@ impl Device {
     ) -> Result<Self> {
         let mut extensions: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         // A device that offers this extension requires it.
-        if found
-            .extensions
-            .iter()
-            .any(|name| name.as_bytes() == khr::portability_subset::NAME.to_bytes())
-        {
+        if found.has_extension(khr::portability_subset::NAME) {
             extensions.push(khr::portability_subset::NAME.as_ptr());
+        }
+        let before_1_3 = found.properties.api_version < vk::API_VERSION_1_3;
+        if before_1_3 {
+            extensions.extend(capabilities::CORE_IN_1_3.map(CStr::as_ptr));
         }
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(choices.queue_family)
@@ -115,15 +115,26 @@ impl Device {
             .shader_storage_image_write_without_format(true)
             .full_draw_index_uint32(true)
             .sampler_anisotropy(choices.anisotropy.is_some());
-        let mut features13 = vk::PhysicalDeviceVulkan13Features::default().synchronization2(true);
-        let info = vk::DeviceCreateInfo::default()
+        let mut sync2 =
+            vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
+        let mut dynamic_state = vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT::default()
+            .extended_dynamic_state(true);
+        let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_extension_names(&extensions)
             .enabled_features(&features)
-            .push_next(&mut features13);
+            .push_next(&mut sync2);
+        if before_1_3 {
+            info = info.push_next(&mut dynamic_state);
+        }
         // SAFETY: `choices` found the queue and the features on this device.
         let raw =
             unsafe { instance.raw.create_device(found.handle, &info, None) }.map_err(explain)?;
+        let raw = if before_1_3 {
+            with_extension_commands(&instance, &raw)
+        } else {
+            raw
+        };
         // SAFETY: the device was just made with this queue.
         let queue = unsafe { raw.get_device_queue(choices.queue_family, 0) };
         const BLOCK_BYTES: u64 = 32 << 20;
@@ -176,6 +187,29 @@ impl Device {
             let _ = unsafe { debug.set_debug_utils_object_name(&info) };
         }
     }
+}
+
+/// Fills the table of Vulkan 1.3's commands with the extensions' commands that they once were.
+fn with_extension_commands(instance: &Instance, device: &ash::Device) -> ash::Device {
+    let promoted = ash::DeviceFnV1_3::load(|name| {
+        let found = ["KHR", "EXT"].into_iter().find_map(|suffix| {
+            let name = c_string(&format!("{}{suffix}", name.to_string_lossy()));
+            // SAFETY: a query of a live device. A promoted command keeps its signature.
+            unsafe {
+                instance
+                    .raw
+                    .get_device_proc_addr(device.handle(), name.as_ptr())
+            }
+        });
+        found.map_or(std::ptr::null(), |command| command as *const _)
+    });
+    ash::Device::from_parts_1_3(
+        device.handle(),
+        device.fp_v1_0().clone(),
+        device.fp_v1_1().clone(),
+        device.fp_v1_2().clone(),
+        promoted,
+    )
 }
 
 pub(super) fn c_string(text: &str) -> CString {

@@ -14,6 +14,8 @@ use crate::snapshot::{DEPTH_BINS, Snapshot};
 
 const _: () = assert!(DEPTH_BINS == limit::DEPTH_BINS as usize);
 
+pub(crate) const TILE_MASKS: &str = "tile masks";
+
 #[derive(Clone, Copy)]
 pub(crate) struct Tiles {
     masks: BufferId,
@@ -26,7 +28,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
     if lights == 0 {
         return None;
     }
-    let masks = frame.buffer("tile masks", frame.setup.mask_bytes(lights), Life::Frame);
+    let masks = frame.buffer(TILE_MASKS, frame.setup.mask_bytes(lights), Life::Frame);
     let bytes_per_word = frame.setup.mask_bytes(1);
     let mut clear = frame.transfer("clear tiles");
     clear.buffer(masks, Use::Clear);

@@ -5,6 +5,7 @@
 
 pub(crate) mod bloom;
 pub(crate) mod compute_lighting;
+pub(crate) mod contact_sheet;
 pub(crate) mod cull;
 pub(crate) mod display;
 pub(crate) mod effects;

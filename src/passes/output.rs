@@ -7,7 +7,7 @@ use crate::plan::{Life, Start, Use};
 
 /// A fence says that the copy is done, but only a barrier makes it visible to the host.
 pub(crate) fn read_back(frame: &mut Frame<'_>, image: ImageId) -> BufferId {
-    let pixels: u64 = frame.setup.size.map(u64::from).iter().product();
+    let pixels: u64 = frame.size_of(image).map(u64::from).iter().product();
     let buffer = frame.buffer(
         "readback",
         pixels * texel_bytes(frame.format_of(image)),

@@ -70,23 +70,23 @@ fn attachment(
         Start::Clear(value) => (
             vk::AttachmentLoadOp::CLEAR,
             value,
-            format!("{first} starts from a cleared image"),
+            format!("`{first}` starts from a cleared image"),
         ),
         Start::Anything => (
             vk::AttachmentLoadOp::DONT_CARE,
             [0.0; 4],
-            format!("{first} writes every pixel that is read later"),
+            format!("`{first}` writes every pixel that is read later"),
         ),
         Start::Keep => (
             vk::AttachmentLoadOp::LOAD,
             [0.0; 4],
-            format!("{first} needs what was drawn before"),
+            format!("`{first}` needs what was drawn before"),
         ),
     };
     let (store, store_reason) = match plan.users(resource, passes.end..plan.passes.len()).next() {
         Some((reader, access)) if access.start == Start::Keep => (
             vk::AttachmentStoreOp::STORE,
-            format!("{} needs it", name(reader)),
+            format!("`{}` needs it", name(reader)),
         ),
         None if plan.resource(resource).life != Life::Frame => (
             vk::AttachmentStoreOp::STORE,

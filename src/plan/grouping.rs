@@ -57,8 +57,9 @@ fn obstacle(plan: &Plan, group: &Range<usize>, pass: usize) -> Option<String> {
             .find_map(|(user, earlier)| {
                 let user = &plan.passes[user].name;
                 if access.attachment && earlier.attachment {
-                    matches!(access.start, super::Start::Clear(_))
-                        .then(|| format!("{name} clears {resource}, which only a load op can do"))
+                    matches!(access.start, super::Start::Clear(_)).then(|| {
+                        format!("`{name}` clears `{resource}`, which only a load op can do")
+                    })
                 } else {
                     let conflict = access.attachment
                         || earlier.attachment
@@ -66,7 +67,7 @@ fn obstacle(plan: &Plan, group: &Range<usize>, pass: usize) -> Option<String> {
                         || earlier.writes();
                     conflict.then(|| {
                         format!(
-                            "{name} and {user} share {resource} beyond a pixel's own value, \
+                            "`{name}` and `{user}` share `{resource}` beyond a pixel's own value, \
                          which is all that subpasses can hand on"
                         )
                     })
@@ -89,10 +90,13 @@ fn interruption(plan: &Plan, group: &Range<usize>, between: Range<usize>) -> Str
     });
     match reader {
         Some((pass, resource)) if pass.kind == PassKind::Compute => format!(
-            "{} samples {resource} in a compute shader: that cannot run between subpasses, \
+            "`{}` samples `{resource}` in a compute shader, which cannot run between subpasses \
              and may read any pixel, so the whole image must be in memory first",
             pass.name
         ),
-        _ => format!("{} has to run in between", plan.passes[between.start].name),
+        _ => format!(
+            "`{}` has to run in between",
+            plan.passes[between.start].name
+        ),
     }
 }

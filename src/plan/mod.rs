@@ -106,14 +106,31 @@ impl Plan {
     /// A chain of other synchronisations often orders a hazard already.
     fn prune(&mut self) {
         for index in (0..self.syncs.len()).rev() {
-            let sync = &self.syncs[index];
-            if !sync.changes_layout() && sync.kind != SyncKind::Semaphore {
+            if self.is_removable(index) {
                 let sync = self.syncs.remove(index);
                 if !model::violations(self).is_empty() {
                     self.syncs.insert(index, sync);
                 }
             }
         }
+    }
+
+    /// A semaphore must stay, since presenting would wait for it for ever. So must a layout
+    /// change, unless another dependency leads to the same one.
+    fn is_removable(&self, index: usize) -> bool {
+        let is_shared = |change: &Subject| {
+            let all = self.syncs.iter().flat_map(|sync| &sync.subjects);
+            let same = all.filter(|other| {
+                other.changes_layout() && (other.resource, other.to) == (change.resource, change.to)
+            });
+            same.count() > 1
+        };
+        let sync = &self.syncs[index];
+        let mut changes = sync
+            .subjects
+            .iter()
+            .filter(|subject| subject.changes_layout());
+        sync.kind != SyncKind::Semaphore && changes.all(is_shared)
     }
 
     /// The passes' names, in the order in which they run.
@@ -136,12 +153,10 @@ impl Plan {
             );
         };
         let mut plan = self.clone();
-        let sync = &mut plan.syncs[index];
-        // A semaphore stays too, since presenting would wait for it for ever.
-        if sync.changes_layout() || sync.kind == SyncKind::Semaphore {
-            (sync.src, sync.dst) = (Scope::NONE, Scope::NONE);
-        } else {
+        if self.is_removable(index) {
             plan.syncs.remove(index);
+        } else {
+            (plan.syncs[index].src, plan.syncs[index].dst) = (Scope::NONE, Scope::NONE);
         }
         Ok(plan)
     }
@@ -152,6 +167,13 @@ impl Plan {
 
     pub(crate) fn step_of(&self, pass: usize) -> &Step {
         &self.steps[self.steps.partition_point(|step| step.passes.end <= pass)]
+    }
+
+    /// What debuggers and the validation layer call the render pass of `step`.
+    pub(crate) fn render_pass_name(&self, step: &Step) -> String {
+        let subpasses = self.passes[step.passes.clone()].iter();
+        let names: Vec<&str> = subpasses.map(|pass| pass.name.as_str()).collect();
+        format!("render pass: {}", names.join(" + "))
     }
 
     pub(crate) fn access(&self, pass: usize, resource: ResourceId) -> Option<&Access> {

@@ -1,6 +1,6 @@
 //! Each synchronisation's name, and its reason in plain words.
 
-use super::{Hazard, Place, Plan, Subject, Sync, Use};
+use super::{Hazard, Place, Plan, Start, Subject, Sync, Use};
 
 /// Needs no quotes in a shell.
 pub(super) fn id(plan: &Plan, sync: &Sync) -> String {
@@ -23,85 +23,114 @@ pub(super) fn id(plan: &Plan, sync: &Sync) -> String {
 }
 
 pub(super) fn why(plan: &Plan, sync: &Sync) -> String {
-    let name = |subject: &Subject| plan.resource(subject.resource).name.as_str();
-    let first = &sync.subjects[0];
-    let to = &plan.passes[first.to].name;
-    match sync.place {
-        Place::Wait(_) => {
-            return format!("The display may still be showing the image that {to} draws into.");
-        }
-        Place::Signal(_) => {
-            return "The display must not show the image before it is drawn.".to_owned();
-        }
-        _ => {}
+    if let Some(sentence) = at_the_edge(plan, sync) {
+        return sentence;
     }
     // Resources with the same story share a clause.
-    let mut clauses: Vec<((&str, String), Vec<&str>)> = Vec::new();
+    let mut clauses: Vec<((&str, String), Vec<String>)> = Vec::new();
     for subject in &sync.subjects {
-        let story = story(plan, subject);
+        let story = (verb(plan, subject), danger(plan, subject));
+        let name = format!("`{}`", plan.resource(subject.resource).name);
         match clauses.iter_mut().find(|(known, _)| *known == story) {
-            Some((_, names)) => names.push(name(subject)),
-            None => clauses.push((story, vec![name(subject)])),
+            Some((_, names)) => names.push(name),
+            None => clauses.push((story, vec![name])),
         }
     }
     let clauses: Vec<String> = clauses
         .iter()
-        .map(|((verb, rest), names)| format!("{verb} {}, {rest}", list(names)))
+        .map(|((verb, danger), names)| format!("{verb} {}, {danger}", list(names, ", ", " and ")))
         .collect();
-    let subject = if first.to + 1 == plan.passes.len() && to == "host" {
-        "The host"
-    } else {
-        to
-    };
-    format!("{subject} {}.", clauses.join("; and "))
+    let to = &plan.passes[sync.subjects[0].to].name;
+    format!("`{to}` {}.", list(&clauses, "; ", "; and "))
 }
 
-/// What the waiting pass does, and what it has to wait for.
-fn story(plan: &Plan, subject: &Subject) -> (&'static str, String) {
-    let access = plan.access(subject.to, subject.resource);
-    let verb = match access.map(|access| access.usage) {
-        Some(Use::Color(_) | Use::Depth(_)) => "draws into",
+/// Where the queue meets the host or the display, the reason is of another kind.
+fn at_the_edge(plan: &Plan, sync: &Sync) -> Option<String> {
+    let subject = &sync.subjects[0];
+    let usage = |pass| Some(plan.access(pass, subject.resource)?.usage);
+    let (from, to) = (subject.from?, subject.to);
+    let uses = (usage(from)?, usage(to)?);
+    let (from, to) = (&plan.passes[from].name, &plan.passes[to].name);
+    let name = &plan.resource(subject.resource).name;
+    Some(match (sync.place, uses) {
+        (Place::Wait(_), _) => {
+            format!("The display may still be showing the image that `{to}` draws into.")
+        }
+        (Place::Signal(_), _) => {
+            format!("The display must not show the image before `{from}` has drawn it.")
+        }
+        (_, (Use::Acquire, _)) => format!(
+            "`{name}` must not change layout while it is on display, so the change waits \
+             for the stage that the acquire semaphore holds back."
+        ),
+        (_, (_, Use::Present)) => format!(
+            "`{name}` needs another layout to be presented, once `{from}` has finished writing it."
+        ),
+        (_, (_, Use::HostRead)) => format!(
+            "The CPU reads `{name}`, and waiting for the frame's fence does not by itself \
+             make what `{from}` wrote visible there."
+        ),
+        _ => return None,
+    })
+}
+
+/// What the waiting pass does.
+fn verb(plan: &Plan, subject: &Subject) -> &'static str {
+    // A pass may use a resource in two ways, and then the hazard says which one waits.
+    let writes = subject.hazard != Hazard::ReadAfterWrite;
+    match uses(plan, subject.to, subject).min_by_key(|usage| usage.writes() != writes) {
+        Some(Use::Color(_)) => "draws into",
         Some(Use::Blend(_)) => "blends into",
-        Some(Use::DepthTest | Use::DepthTestStencilWrite) => "tests against",
+        Some(Use::Depth(Start::Clear(_))) => "clears and draws into",
+        Some(Use::Depth(_)) => "tests and writes",
+        Some(Use::DepthTest) => "tests against",
+        Some(Use::DepthTestStencilWrite) => "writes the stencil of",
         Some(Use::StorageWrite | Use::TransferWrite) => "overwrites",
         Some(Use::StorageReadWrite) => "updates",
         Some(Use::Clear) => "clears",
         Some(Use::TransferRead) => "copies",
-        Some(Use::Present) => "needs a new layout for",
         _ => "reads",
+    }
+}
+
+/// Why it has to wait.
+fn danger(plan: &Plan, subject: &Subject) -> String {
+    let access = |pass| plan.access(pass, subject.resource);
+    let Some((from, earlier)) = subject.from.and_then(|from| Some((from, access(from)?))) else {
+        return "which needs its first layout".to_owned();
     };
-    let Some(from) = subject.from else {
-        return (verb, "which needs its first layout".to_owned());
-    };
+    let declares_write = |pass| uses(plan, pass, subject).any(Use::writes);
+    let only_stores = earlier.writes() && !declares_write(from);
     let frame = if subject.previous_frame {
         "the previous frame's "
     } else {
         ""
     };
-    let earlier = plan.access(from, subject.resource);
-    let from = format!("{frame}{}", plan.passes[from].name);
-    let only_stores =
-        earlier.is_some_and(|access| matches!(access.usage, Use::Input | Use::DepthTest));
-    let rest = match subject.hazard {
-        _ if only_stores && subject.hazard != Hazard::WriteAfterRead => {
-            format!("which {from} may still be reading or, through its store op, writing")
-        }
-        Hazard::ReadAfterWrite if earlier.is_some_and(|access| !access.writes()) => {
-            format!("whose layout changed ahead of {from}")
-        }
-        Hazard::ReadAfterWrite => format!("which {from} must have finished writing"),
-        Hazard::WriteAfterWrite => format!("which {from} may still be writing"),
-        Hazard::WriteAfterRead if access.is_some_and(|access| !access.writes()) => {
+    let from = format!("{frame}`{}`", plan.passes[from].name);
+    match subject.hazard {
+        Hazard::WriteAfterRead if subject.changes_layout() && !declares_write(subject.to) => {
             format!("whose layout must not change while {from} is reading")
         }
         Hazard::WriteAfterRead => format!("which {from} may still be reading"),
-    };
-    (verb, rest)
+        _ if only_stores => {
+            format!("which {from} only reads, though its store op counts as a write")
+        }
+        // The last write is then a layout change, made for an earlier reader.
+        _ if !earlier.writes() => format!("so far made visible only to {from}"),
+        Hazard::ReadAfterWrite => format!("which {from} must have finished writing"),
+        Hazard::WriteAfterWrite => format!("which {from} may still be writing"),
+    }
 }
 
-fn list(names: &[&str]) -> String {
-    match names {
-        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => names.concat(),
+fn uses(plan: &Plan, pass: usize, subject: &Subject) -> impl Iterator<Item = Use> {
+    let uses = plan.passes[pass].uses.iter();
+    uses.filter(|(id, _)| *id == subject.resource)
+        .map(|&(_, usage)| usage)
+}
+
+fn list(items: &[String], between: &str, before_last: &str) -> String {
+    match items {
+        [rest @ .., last] if !rest.is_empty() => rest.join(between) + before_last + last,
+        _ => items.concat(),
     }
 }

@@ -148,8 +148,11 @@ impl Sync {
         &self.why
     }
 
-    pub(crate) fn changes_layout(&self) -> bool {
-        self.subjects.iter().any(Subject::changes_layout)
+    /// A render pass changes layouts between subpasses by itself. So a dependency there that
+    /// has lost its masks is not recorded at all, and stays in the plan only for the model.
+    pub(crate) fn is_recorded(&self) -> bool {
+        let inner = matches!(self.place, Place::Dependency { from: Some(_), .. });
+        !inner || (self.src, self.dst) != (Scope::NONE, Scope::NONE)
     }
 }
 

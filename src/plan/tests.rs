@@ -131,7 +131,7 @@ fn a_compute_reader_splits_the_render_pass_and_is_named() {
     passes.insert(2, pass("ssao", PassKind::Compute, &[(DEPTH, Use::Sampled)]));
     let plan = Plan::new(resources(), passes, true);
     let reason = render_passes(&plan)[1].split_reason.clone().unwrap();
-    assert!(reason.starts_with("ssao samples depth"), "{reason}");
+    assert!(reason.starts_with("`ssao` samples `depth`"), "{reason}");
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn barriers_have_narrow_masks() {
     );
     assert_eq!(
         lists.why,
-        "lighting reads lists, which cull must have finished writing."
+        "`lighting` reads `lists`, which `cull` must have finished writing."
     );
 }
 
@@ -181,6 +181,23 @@ fn an_implied_barrier_is_pruned() {
     let has_it = |plan: Plan| plan.syncs.iter().any(|sync| sync.id == "cull:lists");
     assert!(has_it(Plan::unpruned(resources(), deferred(), true)));
     assert!(!has_it(Plan::new(resources(), deferred(), true)));
+}
+
+#[test]
+fn of_two_dependencies_with_one_layout_change_the_implied_one_is_pruned() {
+    // Depth becomes writable for forward after ssao and lighting, and lighting is after ssao.
+    let mut passes = deferred();
+    passes.insert(2, pass("ssao", PassKind::Compute, &[(DEPTH, Use::Sampled)]));
+    let uses = [
+        (HDR, Use::Blend(Start::Keep)),
+        (DEPTH, Use::Depth(Start::Keep)),
+    ];
+    passes.insert(4, pass("forward", PassKind::Raster, &uses));
+    let has_it = |plan: &Plan| plan.syncs.iter().any(|sync| sync.id == "external..forward");
+    assert!(has_it(&Plan::unpruned(resources(), passes.clone(), true)));
+    let plan = Plan::new(resources(), passes, true);
+    assert!(!has_it(&plan));
+    assert_sound_and_minimal(&plan);
 }
 
 #[test]

@@ -107,6 +107,14 @@ impl Use {
         )
     }
 
+    pub fn reads(self) -> bool {
+        self.scopes(S::ALL_COMMANDS).0 != Scope::NONE
+    }
+
+    pub fn writes(self) -> bool {
+        self.scopes(S::ALL_COMMANDS).1 != Scope::NONE
+    }
+
     fn start(self) -> Start {
         match self {
             Self::Color(start) | Self::Blend(start) | Self::Depth(start) => start,

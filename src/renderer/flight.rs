@@ -13,7 +13,7 @@ use crate::frame::{
     Uploads, WindowImages,
 };
 use crate::gpu::{Commands, Device};
-use crate::passes::output;
+use crate::passes::{contact_sheet, output};
 use crate::plan::{Place, Plan};
 use crate::snapshot::{Moment, Setup, Snapshot};
 use crate::stage::Stage;
@@ -24,6 +24,8 @@ pub(crate) enum Destination {
     /// It stays on the GPU, as it would for a window: for timing.
     Nowhere,
     Host,
+    /// The host gets a thumbnail of every image in its place.
+    ContactSheet,
     Window(WindowImages),
 }
 
@@ -39,13 +41,58 @@ pub(crate) struct WindowFrame<'a> {
 /// Changes a plan before it is compiled; `prove` attacks it this way.
 pub(crate) type Rewrite<'a> = &'a dyn Fn(Plan) -> Result<Plan>;
 
+/// The buffer that the host reads, and the format and size of the image in it.
+type Readback = (BufferId, vk::Format, [u32; 2]);
+
+/// Adds all of a frame's passes, down to its way out.
+fn declare(
+    frame: &mut Frame<'_>,
+    options: &RenderOptions,
+    destination: &Destination,
+) -> Result<Option<Readback>> {
+    let result = recipe::add_passes(frame, options)?;
+    let image = match destination {
+        Destination::Nowhere => return Ok(None),
+        Destination::Host => result,
+        Destination::ContactSheet => contact_sheet::add(frame),
+        Destination::Window(images) => {
+            output::present(frame, result, images);
+            return Ok(None);
+        }
+    };
+    let buffer = output::read_back(frame, image);
+    Ok(Some((buffer, frame.format_of(image), frame.size_of(image))))
+}
+
+fn less_dropped(plan: Plan, options: &RenderOptions) -> Result<Plan> {
+    match &options.drop_sync {
+        Some(id) => plan.without(id),
+        None => Ok(plan),
+    }
+}
+
+/// The plan that a flight would record, with no image allocated and no pipeline compiled.
+pub(crate) fn plan_of(
+    device: &Arc<Device>,
+    stage: &Stage,
+    options: &RenderOptions,
+    destination: &Destination,
+) -> Result<Plan> {
+    let setup = Setup::new(stage, options.size);
+    let mut uploads = Uploads::new(device)?;
+    let assets = Assets::new(device, stage, &AssetCache::default(), &mut uploads)?;
+    let mut frame = Frame::new(device, stage, &setup, &assets, &mut uploads);
+    declare(&mut frame, options, destination)?;
+    less_dropped(frame.plan(), options)
+}
+
 pub(super) struct Flight {
     /// First, so that dropping waits for the GPU before anything else is freed.
     slots: Vec<(Commands, Option<Timer>)>,
     pub frame: CompiledFrame,
     pub assets: Assets,
     _uploads: Uploads,
-    readback: Option<(BufferId, vk::Format)>,
+    readback: Option<Readback>,
     setup: Setup,
     pub stage: Stage,
     pub submitted: usize,
@@ -70,22 +117,8 @@ impl Flight {
         let assets = Assets::new(device, stage, old_assets, &mut uploads)?;
 
         let mut frame = Frame::new(device, stage, &setup, &assets, &mut uploads);
-        let result = recipe::add_passes(&mut frame, options)?;
-        let mut readback = None;
-        match destination {
-            Destination::Nowhere => {}
-            Destination::Host => {
-                readback = Some((
-                    output::read_back(&mut frame, result),
-                    frame.format_of(result),
-                ))
-            }
-            Destination::Window(images) => output::present(&mut frame, result, images),
-        }
-        let mut plan = rewrite(frame.plan())?;
-        if let Some(id) = &options.drop_sync {
-            plan = plan.without(id)?;
-        }
+        let readback = declare(&mut frame, options, destination)?;
+        let plan = less_dropped(rewrite(frame.plan())?, options)?;
         let frame = frame.compile(plan, pipelines)?;
 
         let slot = |slot| {
@@ -114,8 +147,8 @@ impl Flight {
         self.slots[frame % FRAMES_IN_FLIGHT].0.wait()
     }
 
-    /// Records `repeats` frames into one command buffer, and submits it.
-    pub fn submit(
+    /// Records `repeats` frames into the next command buffer. Returns the time that took.
+    pub fn record(
         &mut self,
         moment: &Moment,
         window: Option<&WindowFrame<'_>>,
@@ -148,7 +181,17 @@ impl Flight {
             };
             commands.labelled("frame", || self.frame.record(&recording));
         }
+        Ok(started.elapsed())
+    }
 
+    /// Records as `record` does, and submits.
+    pub fn submit(
+        &mut self,
+        moment: &Moment,
+        window: Option<&WindowFrame<'_>>,
+        repeats: usize,
+    ) -> Result<std::time::Duration> {
+        let recording_time = self.record(moment, window, repeats)?;
         let (mut waits, mut signals) = (Vec::new(), Vec::new());
         for (sync, window) in self
             .frame
@@ -168,7 +211,7 @@ impl Flight {
                 _ => {}
             }
         }
-        let recording_time = started.elapsed();
+        let (commands, _) = &mut self.slots[self.submitted % FRAMES_IN_FLIGHT];
         commands.submit(&waits, &signals)?;
         self.submitted += 1;
         Ok(recording_time)
@@ -177,12 +220,12 @@ impl Flight {
     /// Waits for a frame that is still in flight, and takes its result from the host's buffer.
     pub fn picture(&mut self, frame: usize) -> Result<Picture> {
         self.wait(frame)?;
-        let (buffer, format) = self
+        let (buffer, format, size) = self
             .readback
             .ok_or_else(|| anyhow::anyhow!("this renderer does not read its frames back"))?;
         Ok(Picture::from_texels(
             format,
-            self.setup.size,
+            size,
             self.frame.read(buffer, frame % FRAMES_IN_FLIGHT),
         ))
     }

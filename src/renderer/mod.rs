@@ -19,7 +19,7 @@ use crate::scene::Lighting;
 use crate::snapshot::Moment;
 use crate::stage::Stage;
 use flight::Flight;
-pub(crate) use flight::{Destination, Rewrite, WindowFrame};
+pub(crate) use flight::{Destination, Rewrite, WindowFrame, plan_of};
 pub(crate) use options::LARGEST_SIDE;
 pub use options::{Output, RenderOptions, Show};
 pub use picture::Picture;
@@ -186,13 +186,13 @@ impl Renderer {
             .submit(&Moment { elapsed, ..*moment }, Some(window), 1)
     }
 
-    /// Runs one or two frames in a single command buffer, where validation sees between them.
-    pub(crate) fn run_together(&mut self, time: f64, frames: usize) -> Result<()> {
-        self.finish()?;
+    /// Records one or two frames into a single command buffer, where validation sees between
+    /// them. It is never submitted, so a broken plan cannot harm the GPU.
+    pub(crate) fn rehearse(&mut self, time: f64, frames: usize) -> Result<()> {
         let moment = self.moment(time)?;
         self.flight
-            .submit(&moment, None, frames.min(FRAMES_IN_FLIGHT))?;
-        self.finish().map(drop)
+            .record(&moment, None, frames.min(FRAMES_IN_FLIGHT))
+            .map(drop)
     }
 
     /// Waits until the next frame's slot is free. Returns the pass times of the frame that had it.

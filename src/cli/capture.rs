@@ -1,0 +1,45 @@
+//! `afterglow capture`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+use super::common::Common;
+use super::messages::WrongUsage;
+use super::relaunch;
+use crate::{files, study};
+
+/// Write a RenderDoc capture of one frame, with no window
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  afterglow capture -o frame.rdc && qrenderdoc frame.rdc
+  afterglow capture volumes --lighting stencil -o stencil.rdc")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    common: Common,
+    /// The capture; its name must end in .rdc
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+impl Arguments {
+    pub fn run(&self) -> Result<()> {
+        let Self { common, output } = self;
+        ensure!(
+            output
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("rdc")),
+            WrongUsage(format!(
+                "cannot write {}: its name must end in .rdc",
+                output.display()
+            ))
+        );
+        files::check_writable(output)?;
+        relaunch::with_environment(&[("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1")])?;
+        let stage = common.load_stage()?;
+        common.with_gpu(|gpu| {
+            study::capture(gpu, &stage, &common.render_options(), common.time, output)
+        })
+    }
+}

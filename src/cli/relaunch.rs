@@ -1,0 +1,35 @@
+//! Vulkan layers take their settings from the environment. Changing a running process's
+//! environment is unsound once it has threads, so the program starts itself again.
+
+use std::env;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+/// Returns `Ok` only in a process whose environment has these values.
+pub(super) fn with_environment(variables: &[(&str, &str)]) -> Result<()> {
+    let is_set =
+        |&(name, value): &(&str, &str)| env::var_os(name).is_some_and(|found| found == value);
+    if variables.iter().all(is_set) {
+        return Ok(());
+    }
+    let relaunch = env::current_exe().and_then(|program| {
+        let mut command = Command::new(program);
+        replace_process(
+            command
+                .args(env::args_os().skip(1))
+                .envs(variables.iter().copied()),
+        )
+    });
+    relaunch.context("cannot start afterglow again with the Vulkan layer's settings")
+}
+
+#[cfg(unix)]
+fn replace_process(command: &mut Command) -> std::io::Result<()> {
+    Err(std::os::unix::process::CommandExt::exec(command))
+}
+
+#[cfg(not(unix))]
+fn replace_process(command: &mut Command) -> std::io::Result<()> {
+    std::process::exit(command.status()?.code().unwrap_or(1))
+}

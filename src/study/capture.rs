@@ -1,0 +1,52 @@
+//! Captures one frame through RenderDoc's in-application API.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::{io, ptr};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use renderdoc::{CaptureOption, RenderDoc, V112};
+
+use crate::{Gpu, RenderOptions, Renderer, Stage, files};
+
+/// `gpu` must have been opened with RenderDoc's Vulkan layer switched on.
+pub(crate) fn capture(
+    gpu: &Gpu,
+    stage: &Stage,
+    options: &RenderOptions,
+    time: f64,
+    path: &Path,
+) -> Result<()> {
+    let mut renderdoc = RenderDoc::<V112>::new().map_err(|_| {
+        anyhow!(
+            "RenderDoc's Vulkan layer is missing; install RenderDoc (Debian and Ubuntu: apt install \
+             renderdoc), and if it came as an archive, run `renderdoccmd vulkanlayer --register --user`"
+        )
+    })?;
+    // Otherwise RenderDoc swallows the messages that --validate is there to hear.
+    renderdoc.set_capture_option_u32(CaptureOption::DebugOutputMute, 0);
+    // RenderDoc chooses the file's name itself, so it gets a folder of its own.
+    let folder = tempfile::tempdir().context("cannot make a temporary folder for RenderDoc")?;
+    let template = folder.path().join("afterglow");
+    ensure!(
+        template.to_str().is_some(),
+        "RenderDoc cannot write to {}, which is not UTF-8",
+        template.display()
+    );
+    renderdoc.set_capture_file_path_template(template);
+
+    let mut renderer = Renderer::new(gpu, stage, options)?;
+    // Null stands for the only device, and for no window.
+    renderdoc.start_frame_capture(ptr::null(), ptr::null());
+    let rendered = renderer.render(time);
+    renderdoc.end_frame_capture(ptr::null(), ptr::null());
+    rendered?;
+
+    let written = fs::read_dir(folder.path())?
+        .next()
+        .context("RenderDoc wrote no capture; its log may say why")??;
+    files::replace(path, |file| {
+        io::copy(&mut File::open(written.path())?, file)?;
+        Ok(())
+    })
+}

@@ -1,0 +1,127 @@
+//! One synchronisation in names and words.
+
+use serde::{Serialize, Serializer};
+
+use super::wording::constant;
+use crate::plan::{self, Hazard, Place, Plan, Scope, SyncKind};
+
+#[derive(Serialize)]
+pub(super) struct Sync {
+    pub id: String,
+    #[serde(serialize_with = "kind_name")]
+    pub kind: SyncKind,
+    /// The names in `resources`, with commas between them.
+    pub resource: String,
+    #[serde(serialize_with = "hazard_name")]
+    pub hazard: Hazard,
+    pub src: Masks,
+    pub dst: Masks,
+    pub why: String,
+    /// The pass that it is recorded ahead of, or the subpass that it leads to.
+    pub before: String,
+    pub by_region: bool,
+    pub resources: Vec<Subject>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Masks {
+    pub stages: Vec<String>,
+    pub access: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Subject {
+    pub name: String,
+    #[serde(serialize_with = "hazard_name")]
+    pub hazard: Hazard,
+    pub from: Option<String>,
+    pub previous_frame: bool,
+    pub to: String,
+    pub old_layout: Option<String>,
+    pub new_layout: Option<String>,
+}
+
+impl Sync {
+    pub fn new(plan: &Plan, sync: &plan::Sync) -> Self {
+        let name = |pass: usize| plan.passes[pass].name.clone();
+        let subject = |subject: &plan::Subject| {
+            let resource = plan.resource(subject.resource);
+            Subject {
+                name: resource.name.clone(),
+                hazard: subject.hazard,
+                from: subject.from.map(name),
+                previous_frame: subject.previous_frame,
+                to: name(subject.to),
+                old_layout: resource.size().map(|_| constant(subject.old_layout)),
+                new_layout: resource.size().map(|_| constant(subject.new_layout)),
+            }
+        };
+        let resources: Vec<Subject> = sync.subjects.iter().map(subject).collect();
+        let names: Vec<&str> = resources
+            .iter()
+            .map(|subject| subject.name.as_str())
+            .collect();
+        let (Place::Before(before)
+        | Place::Dependency { to: before, .. }
+        | Place::Wait(before)
+        | Place::Signal(before)) = sync.place;
+        Self {
+            id: sync.id.clone(),
+            kind: sync.kind,
+            resource: names.join(", "),
+            hazard: sync.hazard(),
+            src: Masks::new(sync.src),
+            dst: Masks::new(sync.dst),
+            why: sync.why.clone(),
+            before: name(before),
+            by_region: matches!(sync.place, Place::Dependency { from: Some(_), .. }),
+            resources,
+        }
+    }
+
+    pub fn is_dependency(&self) -> bool {
+        self.kind == SyncKind::SubpassDependency
+    }
+
+    /// Labels, and what stands beside them.
+    pub fn facts(&self) -> Vec<(&'static str, String)> {
+        let mut facts = vec![
+            ("src stage", self.src.stages.join(" | ")),
+            ("src access", self.src.access.join(" | ")),
+            ("dst stage", self.dst.stages.join(" | ")),
+            ("dst access", self.dst.access.join(" | ")),
+        ];
+        if self.by_region {
+            facts.push(("flags", "BY_REGION".to_owned()));
+        }
+        for subject in &self.resources {
+            if let (Some(old), Some(new)) = (&subject.old_layout, &subject.new_layout)
+                && old != new
+            {
+                facts.push(("layout", format!("{}: {old} -> {new}", subject.name)));
+            }
+        }
+        facts
+    }
+}
+
+impl Masks {
+    fn new(scope: Scope) -> Self {
+        let names = |flags: String| match flags.is_empty() {
+            true => vec!["NONE".to_owned()],
+            false => flags.split(" | ").map(str::to_owned).collect(),
+        };
+        Self {
+            stages: names(constant(scope.stages)),
+            access: names(constant(scope.access)),
+        }
+    }
+}
+
+fn kind_name<S: Serializer>(kind: &SyncKind, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(kind.name())
+}
+
+fn hazard_name<S: Serializer>(hazard: &Hazard, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(hazard.name())
+}

@@ -1,0 +1,82 @@
+//! Reads the validation layer's messages.
+
+use crate::plan::{Plan, Sync};
+
+/// The message that best shows `removed` to be missing: a hazard on one of its own resources,
+/// or in the render pass that holds it. Any other message proves nothing about it.
+pub(super) fn about<'a>(plan: &Plan, removed: &Sync, messages: &'a [String]) -> Option<&'a str> {
+    let mut names = Vec::new();
+    for subject in &removed.subjects {
+        names.push(plan.resource(subject.resource).name.clone());
+        if removed.kind == crate::SyncKind::SubpassDependency {
+            names.push(plan.render_pass_name(plan.step_of(subject.to)));
+        }
+    }
+    let expected = format!("SYNC-HAZARD-{}", removed.hazard().name().to_uppercase());
+    messages
+        .iter()
+        .map(String::as_str)
+        .filter(|message| is_hazard_on(message, &names))
+        .min_by_key(|message| !message.contains(&expected))
+}
+
+fn is_hazard_on(message: &str, names: &[String]) -> bool {
+    // What comes after this is about the earlier access, which may be anybody's.
+    let (finding, _) = message.split_once("Access info").unwrap_or((message, ""));
+    let is_named = |name: &String| {
+        finding.contains(&format!("[{name}]")) || finding.contains(&format!("name = {name},"))
+    };
+    (finding.contains("SYNC-HAZARD") || finding.contains("A dependency between subpasses"))
+        && names.iter().any(is_named)
+}
+
+/// A message less its header, its handles and its bookkeeping.
+pub(super) fn gist(message: &str) -> String {
+    let body = message.splitn(3, " | ").last().unwrap_or(message);
+    let (finding, details) = body.split_once(" Access info (").unwrap_or((body, ""));
+    let finding = finding
+        .split(" in VkCommandBuffer")
+        .next()
+        .unwrap_or(finding);
+    let words = finding.trim_end_matches([',', '.']).split(' ');
+    let words: Vec<&str> = words
+        .map(|word| match word.find('[') {
+            Some(name) if word.starts_with("0x") => &word[name..],
+            _ => word,
+        })
+        .collect();
+    let earlier = details
+        .split(", ")
+        .find_map(|detail| detail.strip_prefix("prior_usage: "));
+    match earlier {
+        Some(access) => format!("{}, after {access}.", words.join(" ")),
+        None => words.join(" ") + ".",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HAZARD: &str = "Validation Error: [ SYNC-HAZARD-READ-AFTER-WRITE ] Object 0: handle = 0x2d, \
+        name = bloom 0, type = VK_OBJECT_TYPE_IMAGE_VIEW; | MessageID = 0xe4 | vkCmdDispatch: Hazard \
+        READ_AFTER_WRITE for VkImageView 0x2d[bloom 0], in VkCommandBuffer 0x56[frame 0]. Access info \
+        (usage: SYNC_A, prior_usage: SYNC_B, renderpass: VkRenderPass 0x59[render pass: geometry]).";
+
+    #[test]
+    fn only_a_hazard_on_the_very_name_counts() {
+        let counts = |message: &str, name: &str| is_hazard_on(message, &[name.to_owned()]);
+        assert!(counts(HAZARD, "bloom 0"));
+        assert!(!counts(HAZARD, "bloom"));
+        assert!(!counts(HAZARD, "render pass: geometry"));
+        assert!(!counts(&HAZARD.replace("SYNC-HAZARD", "VUID"), "bloom 0"));
+    }
+
+    #[test]
+    fn the_gist_keeps_command_hazard_and_resource() {
+        assert_eq!(
+            gist(HAZARD),
+            "vkCmdDispatch: Hazard READ_AFTER_WRITE for VkImageView [bloom 0], after SYNC_B."
+        );
+    }
+}

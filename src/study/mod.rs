@@ -1,0 +1,22 @@
+//! Ways to study a frame's plan: `explain`, `prove` and `capture`.
+//!
+//! An [`Explanation`] is the plan in names and words. It is the JSON of `explain`, and the
+//! text, the graph and the page are all written from it.
+
+mod capture;
+mod explained_sync;
+mod explanation;
+mod graph;
+mod layer_message;
+mod page;
+mod proof;
+mod proof_text;
+mod text;
+mod thumbnails;
+mod traffic;
+mod wording;
+
+pub(crate) use capture::capture;
+pub(crate) use explanation::Explanation;
+pub(crate) use proof::{Proof, with_redundant_barrier};
+pub(crate) use thumbnails::thumbnails;
