@@ -13,6 +13,5 @@ void main() {
         float share = globals.elapsed < 0.0 ? 0.0 : constants.share;
         vec4 result = vec4(mix(finite(fetch(pixel).rgb), imageLoad(history, pixel).rgb, share), 1.0);
         imageStore(history, pixel, result);
-        imageStore(target, pixel, result);
     }
 }

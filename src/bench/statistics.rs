@@ -46,10 +46,8 @@ mod tests {
     #[test]
     fn percentiles_interpolate() {
         let spread = Spread::of([40.0, 10.0, 30.0, 20.0].into_iter());
-        assert_eq!(
-            [spread.min, spread.median, spread.p95.round()],
-            [10.0, 25.0, 38.0]
-        );
+        assert_eq!([spread.min, spread.median], [10.0, 25.0]);
+        assert!((spread.p95 - 38.5).abs() < 1e-9);
     }
 
     #[test]

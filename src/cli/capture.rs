@@ -9,6 +9,16 @@ use super::messages::WrongUsage;
 use super::relaunch;
 use crate::{files, study};
 
+const LAYER_SETTINGS: &[(&str, &str)] = &[
+    ("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1"),
+    // RenderDoc 1.24 breaks this rule as it reads small images back. Afterglow cannot: it maps
+    // only coherent memory, and so never names a range.
+    (
+        "VK_LAYER_MESSAGE_ID_FILTER",
+        "VUID-VkMappedMemoryRange-size-01390",
+    ),
+];
+
 /// Write a RenderDoc capture of one frame, with no window
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -36,7 +46,7 @@ impl Arguments {
             ))
         );
         files::check_writable(output)?;
-        relaunch::with_environment(&[("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1")])?;
+        relaunch::with_environment(LAYER_SETTINGS)?;
         let stage = common.load_stage()?;
         common.with_gpu(|gpu| {
             study::capture(gpu, &stage, &common.render_options(), common.time, output)

@@ -19,11 +19,9 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, share: f32) -> ImageId {
         size,
         Life::History,
     );
-    let result = frame.image("trailed", Format::R16G16B16A16_SFLOAT);
     let mut pass = frame.compute("trail");
     pass.fetch(slot::SOURCE, hdr);
     pass.storage_image(slot::HISTORY, history, Use::StorageReadWrite);
-    pass.storage_image(slot::TARGET, result, Use::StorageWrite);
     pass.dispatch(shaders::TRAIL_COMP, Options::default(), share, size);
-    result
+    history
 }

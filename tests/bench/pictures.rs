@@ -163,8 +163,8 @@ fn matched_drops_no_light_of_very_many() {
 #[test]
 fn other_features_are_switched_off_on_all_sides() {
     let folder = Folder::with_scene("");
-    let report =
-        folder.json("gallery --size 96x54 --frames 1 --renderers tiled,gl-matched,gl-textbook");
+    // `gl-textbook` has no levels of detail, and at this size they would hide all else.
+    let report = folder.json("gallery --size 96x54 --frames 1 --set render.lod=false --renderers tiled,gl-matched,gl-textbook");
     let notes = report["notes"].to_string();
     for feature in [
         "the sky",
@@ -177,7 +177,7 @@ fn other_features_are_switched_off_on_all_sides() {
         assert!(notes.contains(feature), "{feature}: {notes}");
     }
     for row in report["results"].as_array().unwrap() {
-        assert!(row["psnr_db"].as_f64().unwrap() > 27.0, "{row}");
+        assert!(row["psnr_db"].as_f64().unwrap() > 35.0, "{row}");
     }
 }
 

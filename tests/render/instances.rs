@@ -68,12 +68,12 @@ fn levels_of_detail_move_no_silhouette_by_more_than_a_pixel() {
     // A gap thinner than a pixel may still open or close.
     let strays = places(size).filter(|&(x, y)| !has_near(&fine, x, y, coarse.at(x, y)));
     let strays = strays.count();
-    eprintln!("DBG strays {strays}");
     assert!(strays <= 10, "{strays} pixels");
 
-    let psnr = rig
-        .picture(&simplified, size)
-        .psnr(&rig.picture(&full, size));
-    eprintln!("DBG lod {psnr}");
-    assert!(psnr > 27.0, "{psnr} dB");
+    // Where both cover a pixel, the coarser normals must catch as much light in all.
+    let both = coarse.zip(&fine, |a, b| a * b);
+    let [coarse, fine] =
+        [&simplified, &full].map(|scene| rig.picture(scene, size).zip(&both, |a, b| a * b).sum());
+    let change = (coarse / fine - 1.0).abs().max_element();
+    assert!(change < 0.04, "{change}");
 }

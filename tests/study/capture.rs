@@ -192,7 +192,7 @@ fn the_default_frame_is_captured_as_explained() {
 #[test]
 fn a_split_frame_less_one_barrier_is_captured_as_explained() {
     assert_captured_as_explained(
-        "volumes --size 64x36 --lighting stencil --set render.ssao=true --drop-sync ssao:depth",
+        "volumes --size 64x36 --lighting stencil --set render.ssao=true --drop-sync ssao-depth:depth",
     );
 }
 

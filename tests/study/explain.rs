@@ -100,7 +100,7 @@ fn traffic_is_what_the_formats_add_up_to() {
 #[test]
 fn a_split_names_its_cause() {
     for (options, cause) in [
-        ("--set render.ssao=true", "`ssao` samples"),
+        ("--set render.ssao=true", "`ssao depth` samples"),
         ("--lighting compute", "`lighting` samples"),
         ("--set render.subpasses=false", "render.subpasses"),
     ] {

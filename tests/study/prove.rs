@@ -87,9 +87,10 @@ fn what_one_frame_hands_the_next_takes_two_frames_to_see() {
         &format!("{SMALL} --set post.trail=0.5 --set post.exposure=auto"),
         0,
     );
-    for id in ["trail:trail-history", "measure-exposure:exposure"] {
+    for id in ["clear-tiles:tile-masks", "measure-exposure:exposure"] {
         assert_eq!(sync(&proof, id)["evidence"], "layer-two-frames", "{id}");
     }
+    assert_eq!(proof["summary"]["model_only"], 1);
 }
 
 #[test]

@@ -124,7 +124,11 @@ impl<'a> Viewer<'a> {
         let mut process = Process(command.stdout(Stdio::piped()).spawn().unwrap());
         let lines = BufReader::new(process.0.stdout.take().unwrap()).lines();
         let (sender, frames) = mpsc::channel();
-        std::thread::spawn(move || lines.map_while(Result::ok).try_for_each(|l| sender.send(l)));
+        // A launcher such as RenderDoc's prints lines of its own.
+        let mut logged = lines
+            .map_while(Result::ok)
+            .filter(|line| line.starts_with('{'));
+        std::thread::spawn(move || logged.try_for_each(|line| sender.send(line)));
         let mut viewer = Self {
             desk,
             process,

@@ -60,11 +60,11 @@ fn the_panel_changes_the_scene_and_not_the_camera() {
 #[test]
 fn a_dense_display_doubles_the_panel_but_not_a_given_size() {
     let desk = Desk::new();
-    let arguments = "view scene.toml --size 440x330 --validate --frame-log";
+    let arguments = "view scene.toml --size 440x400 --validate --frame-log";
     let mut command = desk.command(AFTERGLOW, arguments);
     command.env("WINIT_X11_SCALE_FACTOR", "2");
     let mut viewer = Viewer::start(&desk, command);
-    viewer.until_logged("size", [440, 330]);
+    viewer.until_logged("size", [440, 400]);
     click(&mut viewer, SPLIT.map(|points| 2 * points));
     viewer.until_logged("subpasses", false);
     viewer.quit();
