@@ -1,5 +1,6 @@
 #version 450
 // The bright part of the picture, averaged over blocks of pixels.
+#pragma variant HALF_STORAGE
 #include "post.glsl"
 
 // In the order of `BloomExtract`.

@@ -1,5 +1,6 @@
 #version 450
 // From radiance to the encoded picture in one pass: bloom, exposure, tone map and gamma.
+#pragma variant HALF_STORAGE
 #include "finish.glsl"
 #include "tonemap.glsl"
 

@@ -7,6 +7,10 @@ layout(local_size_x = LIMIT_GROUP_SIDE, local_size_y = LIMIT_GROUP_SIDE) in;
 
 layout(set = 0, binding = SLOT_TARGET) uniform writeonly image2D target;
 
+#ifdef HALF_STORAGE
+#define SOURCE_FORMAT rgba16f
+#endif
+
 // Beyond the edge, `fetch` repeats the edge pixels.
 #ifdef SOURCE_FORMAT
 // A source of one known format is loaded as storage, which lavapipe does without a call.

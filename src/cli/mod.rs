@@ -6,6 +6,7 @@ mod common;
 mod completions;
 mod devices;
 mod explain;
+mod heap;
 mod messages;
 mod prove;
 mod relaunch;
@@ -51,6 +52,7 @@ enum Command {
 
 /// The whole of the `afterglow` command; not part of the library's interface.
 pub fn run_command_line() -> ExitCode {
+    heap::keep_freed_memory();
     messages::install();
     match Arguments::parse().command.map_or_else(view::run_bare, run) {
         Ok(()) => ExitCode::SUCCESS,

@@ -5,6 +5,7 @@
 
 use ash::vk::Format;
 
+use super::radiance;
 use crate::frame::shaders::{self, limit, option, slot};
 use crate::frame::{Frame, ImageId};
 use crate::gpu::Options;
@@ -91,12 +92,19 @@ pub(crate) fn extract(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom, block:
     let size = frame.setup.size.map(|side| side.div_ceil(block));
     let bright = frame.sized_image("bloom 0", Format::R16G16B16A16_SFLOAT, size, Life::Frame);
     let mut pass = frame.compute("bloom extract");
-    pass.fetch(slot::SOURCE, hdr);
+    let shader = radiance::read(
+        &mut pass,
+        hdr,
+        [
+            shaders::BLOOM_EXTRACT_COMP,
+            shaders::BLOOM_EXTRACT_COMP_HALF_STORAGE,
+        ],
+    );
     pass.storage_image(slot::TARGET, bright, Use::StorageWrite);
     let options = Options::default()
         .with(option::KIND, bloom.extract as u32)
         .with(option::RADIUS, block);
-    pass.dispatch(shaders::BLOOM_EXTRACT_COMP, options, bloom.threshold, size);
+    pass.dispatch(shader, options, bloom.threshold, size);
     bright
 }
 

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::bloom::Blurred;
 use super::finish::Chain;
+use super::radiance;
 use crate::frame::shaders::{self, option, slot};
 use crate::frame::{BufferId, Frame, ImageId};
 use crate::gpu::Options;
@@ -23,7 +24,11 @@ pub(crate) fn add(
         frame.device.choices.is_cpu,
     );
     let mut pass = frame.compute("tone map");
-    pass.fetch(slot::SOURCE, hdr);
+    let shader = radiance::read(
+        &mut pass,
+        hdr,
+        [shaders::DISPLAY_COMP, shaders::DISPLAY_COMP_HALF_STORAGE],
+    );
     match bloom {
         Some(bloom) => pass.sample(slot::BLOOM, bloom.image),
         None => pass.fixed(slot::BLOOM, common.blank_image()),
@@ -41,7 +46,7 @@ pub(crate) fn add(
         is_cpu,
     );
     pass.dispatch(
-        shaders::DISPLAY_COMP,
+        shader,
         display.options(options),
         display.constants,
         display.threads,

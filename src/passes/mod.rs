@@ -18,6 +18,7 @@ pub(crate) mod markers;
 pub(crate) mod meshes;
 mod outlines;
 pub(crate) mod output;
+mod radiance;
 pub(crate) mod shading;
 pub(crate) mod shadows;
 pub(crate) mod show;
