@@ -103,12 +103,18 @@ fn cut_out(sheet: &Picture, plan: &Plan, id: ResourceId) -> Result<(RgbImage, &'
 
 /// Turns values into colours from 0 to 1, and says how.
 fn make_visible(resource: &Resource, values: &mut [Vec3]) -> &'static str {
+    let distances = resource.format() == Format::R32_SFLOAT;
+    if distances {
+        values
+            .iter_mut()
+            .for_each(|value| value.x = value.x.recip());
+    }
     let nearest = values
         .iter()
         .map(|value| value.x)
         .fold(f32::MIN_POSITIVE, f32::max);
     let (note, colour): (_, &dyn Fn(Vec3) -> Vec3) = match resource.format() {
-        _ if resource.has_depth() => ("nearer is brighter", &|depth| {
+        _ if distances || resource.has_depth() => ("nearer is brighter", &|depth| {
             Vec3::splat((depth.x / nearest).sqrt())
         }),
         Format::R32_UINT => ("unpacked", &|normal| normal * 0.5 + 0.5),
