@@ -116,7 +116,7 @@ fn glsl_files() -> Result<String> {
     Ok(format!("{files:?}"))
 }
 
-/// `#define SLOT_HDR 3` becomes `slot::HDR`, so that GLSL and Rust cannot disagree.
+/// `#define SLOT_SKY 10` becomes `slot::SKY`, so that GLSL and Rust cannot disagree.
 fn shared_numbers() -> Result<String> {
     let source = fs::read_to_string(Path::new("shaders/include/interface.glsl"))?;
     let mut rust = String::new();

@@ -7,7 +7,7 @@
 const uint EXCESS = 0u;
 layout(constant_id = OPTION_KIND) const uint EXTRACT = EXCESS;
 // A block's side.
-layout(constant_id = OPTION_RADIUS) const int BLOCK = 1;
+layout(constant_id = OPTION_SIDE) const int BLOCK = 1;
 
 layout(push_constant) uniform Constants { float threshold; } constants;
 

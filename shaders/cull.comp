@@ -20,7 +20,9 @@ ivec2 tile_span(float side, float z, float radius, float size) {
     vec2 ahead = z * tangent + vec2(side, -side) * radius;
     bvec2 closed = greaterThan(ahead * float(tangent2 > 0.0), vec2(0.0));
     vec2 pixels = mix(vec2(0.0, size), across / max(ahead, 1e-30) * globals.focal + size / 2.0, closed);
-    return ivec2(clamp(pixels, vec2(0.0, -1.0), vec2(size, size - 1.0)) + vec2(0.0, 1.0)) - ivec2(0, 1) >> globals.tile_shift;
+    ivec2 span = ivec2(clamp(pixels, vec2(0.0, -1.0), vec2(size, size - 1.0)) + vec2(0.0, 1.0)) - ivec2(0, 1);
+    // Again as integers, so that not even a NaN can index beyond the masks.
+    return ivec2(max(span.x, 0), min(span.y, int(size) - 1)) >> globals.tile_shift;
 }
 
 void main() {

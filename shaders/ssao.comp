@@ -44,7 +44,8 @@ void main() {
         vec3 point = position + hemisphere * direction * (0.15 + 0.85 * extent * extent);
 
         vec2 seen = point.xy * (globals.focal / (positive(point.z) + 1e-30)) + globals.size / 2.0;
-        vec3 surface = surface_at(ivec2(clamp(seen, vec2(0.0), last)));
+        // Clamped again as integers, where there is no NaN.
+        vec3 surface = surface_at(clamp(ivec2(clamp(seen, vec2(0.0), last)), ivec2(0), ivec2(last)));
         vec3 offset = (surface - position) * (1.0 / radius);
         float distance2 = dot(offset, offset), height = dot(offset, n);
         // What is in the point's own plane cannot block it, nor can what is far in front.

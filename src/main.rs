@@ -1,5 +1,6 @@
 //! The `afterglow` command.
 
 fn main() -> std::process::ExitCode {
-    afterglow::run_command_line()
+    // SAFETY: this is the only thread, and a race is what `--drop-sync` asks for.
+    unsafe { afterglow::run_command_line() }
 }

@@ -9,7 +9,7 @@
 #define GBUFFER_GLSL
 #include "surface.glsl"
 
-// An even number of steps, so that 0 is exact and a flat floor is not tilted.
+// As many on each side of 0, so that 0 is exact and a flat floor is not tilted.
 const float NORMAL_STEPS = 1023.0;
 
 vec4 pack_albedo(Surface surface) {

@@ -1,4 +1,4 @@
-// The numbers that shaders and Rust share. build.rs turns SLOT_HDR into `slot::HDR`,
+// The numbers that shaders and Rust share. build.rs turns SLOT_SKY into `slot::SKY`,
 // OPTION_SPOTS into `option::SPOTS` and LIMIT_GROUP_SIDE into `limit::GROUP_SIDE`.
 #ifndef INTERFACE_GLSL
 #define INTERFACE_GLSL
@@ -64,6 +64,7 @@
 #define OPTION_WORDS 26
 #define OPTION_SHININESS 27
 #define OPTION_COARSE 28
+#define OPTION_SIDE 29
 
 // The side of most workgroups.
 #define LIMIT_GROUP_SIDE 8

@@ -1,6 +1,6 @@
 #version 430
 // Adds the bloom, and turns radiance into the picture.
-#include "tonemap.glsl"
+#include "tone_curves.glsl"
 
 layout(binding = 0) uniform sampler2D hdr;
 layout(binding = 1) uniform sampler2D bloom;

@@ -71,7 +71,7 @@ impl Arguments {
             .map(|point| self.case(point, &mut loader));
         let cases = cases.collect::<Result<_>>()?;
         let settings = Settings {
-            renderers: self.renderers(),
+            renderers: self.renderers()?,
             frames: self.frames,
             time: self.common.time,
             pictures: self.pictures.clone(),
@@ -89,14 +89,19 @@ impl Arguments {
     }
 
     /// `--lighting` adds its mode to the list, or alone compares it with `tiled`.
-    fn renderers(&self) -> Option<Vec<Kind>> {
+    /// So does its long form; a scene file's own mode does not narrow the list.
+    fn renderers(&self) -> Result<Option<Vec<Kind>>> {
         let mut wanted = self.renderers.clone();
-        if let Some(mode) = self.common.lighting {
+        let sets_mode = |assignment: &String| {
+            assignment.split('=').next().map(str::trim) == Some("render.lighting")
+        };
+        if self.common.lighting.is_some() || self.common.set.iter().any(sets_mode) {
+            let mode = self.common.open_scene()?.render.lighting;
             wanted.extend(wanted.is_empty().then_some(Kind::Vulkan(Lighting::Tiled)));
             wanted.push(Kind::Vulkan(mode));
         }
         let distinct = without_repeats(wanted);
-        (!distinct.is_empty()).then_some(distinct)
+        Ok((!distinct.is_empty()).then_some(distinct))
     }
 
     /// The keys and values of each case.
@@ -120,7 +125,7 @@ impl Arguments {
     }
 
     fn case(&self, sweep: BTreeMap<String, String>, loader: &mut Loader) -> Result<Case> {
-        let (mut scene, mut size) = (self.common.open_scene()?, self.common.size);
+        let (mut scene, mut size) = (self.common.open_scene()?, self.common.size());
         for (key, value) in &sweep {
             match key.as_str() {
                 "size" => size = parse_size(value)?,

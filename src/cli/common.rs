@@ -15,9 +15,9 @@ pub(super) struct Common {
     /// A built-in scene, a .toml scene, or a model (.obj, .gltf, .glb)
     #[arg(default_value = "party")]
     pub scene: PathBuf,
-    /// The picture's size in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
-    pub size: [u32; 2],
+    /// The picture's size in pixels [default: 1280x720]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    pub size: Option<[u32; 2]>,
     /// Short for --set render.lighting=MODE
     #[arg(long, value_name = "MODE", value_parser = named(Lighting::ALL, Lighting::name))]
     pub lighting: Option<Lighting>,
@@ -67,9 +67,13 @@ impl Common {
         Loader::default().open(&self.scene, &|scene| self.apply_overrides(scene))
     }
 
+    pub fn size(&self) -> [u32; 2] {
+        self.size.unwrap_or(RenderOptions::default().size)
+    }
+
     pub fn render_options(&self) -> RenderOptions {
         RenderOptions {
-            size: self.size,
+            size: self.size(),
             show: self.show,
             drop_sync: self.drop_sync.clone(),
             ..RenderOptions::default()

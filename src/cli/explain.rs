@@ -76,8 +76,13 @@ impl Arguments {
             common.scene.display().to_string(),
             stage.scene.render.lighting.name(),
         );
-        let explanation =
-            Explanation::new(&plan, scene, common.size, lighting, gpu.info().name.clone());
+        let explanation = Explanation::new(
+            &plan,
+            scene,
+            common.size(),
+            lighting,
+            gpu.info().name.clone(),
+        );
         Ok(match form {
             Form::Text => explanation.to_text(),
             Form::Json => serde_json::to_string_pretty(&explanation)? + "\n",

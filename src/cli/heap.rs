@@ -1,8 +1,11 @@
 //! A CPU driver allocates and frees tens of megabytes in every frame. By default glibc hands
 //! them back to the kernel each time, and the next frame pays for the page faults.
 
-/// Call it before any thread starts. A library leaves this choice to its program.
-pub(super) fn keep_freed_memory() {
+/// A library leaves this choice to its program.
+///
+/// # Safety
+/// No other thread may have started.
+pub(super) unsafe fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         const KEPT_BYTES: i32 = 64 << 20;

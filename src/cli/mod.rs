@@ -51,8 +51,12 @@ enum Command {
 }
 
 /// The whole of the `afterglow` command; not part of the library's interface.
-pub fn run_command_line() -> ExitCode {
-    heap::keep_freed_memory();
+///
+/// # Safety
+/// No other thread may have started. And `--drop-sync` makes a data race on the GPU on purpose.
+pub unsafe fn run_command_line() -> ExitCode {
+    // SAFETY: the caller says that there is no other thread.
+    unsafe { heap::keep_freed_memory() };
     messages::install();
     match Arguments::parse().command.map_or_else(view::run_bare, run) {
         Ok(()) => ExitCode::SUCCESS,

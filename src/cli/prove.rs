@@ -5,15 +5,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::common::Common;
 use super::messages::print;
-use super::relaunch;
 use crate::study::{Proof, with_redundant_barrier};
-
-/// Newer validation layers stop repeating a kind of message after ten, and no longer follow
-/// what shaders read and write, unless they are told otherwise.
-const LAYER_SETTINGS: &[(&str, &str)] = &[
-    ("VK_LAYER_DUPLICATE_MESSAGE_LIMIT", "0"),
-    ("VK_LAYER_SYNCVAL_SHADER_ACCESSES_HEURISTIC", "1"),
-];
 
 /// Remove each barrier and subpass dependency in turn, and show what breaks
 #[derive(clap::Args)]
@@ -37,7 +29,6 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(&self) -> Result<()> {
-        relaunch::with_environment(LAYER_SETTINGS)?;
         let common = Common {
             validate: true,
             ..self.common.clone()

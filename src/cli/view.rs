@@ -53,8 +53,7 @@ impl Arguments {
             render: self.common.render_options(),
             // A size that was asked for is in pixels, as for `render`. The default one
             // would be tiny on a dense display.
-            scale_size: !std::env::args_os()
-                .any(|word| word.to_string_lossy().starts_with("--size")),
+            scale_size: self.common.size.is_none(),
             switches: Switches {
                 show: self.common.show,
                 vsync: !self.no_vsync,

@@ -56,11 +56,11 @@ impl Backing {
                 )?))
             }
             Shape::Buffer { bytes } if resource.life == Life::Private => {
-                let name = |slot| format!("{} {slot}", resource.name);
-                let buffers = (0..FRAMES_IN_FLIGHT).map(|slot| {
+                let name = |turn| format!("{} {turn}", resource.name);
+                let buffers = (0..FRAMES_IN_FLIGHT).map(|turn| {
                     Buffer::new(
                         device,
-                        &name(slot),
+                        &name(turn),
                         bytes,
                         buffer_usage,
                         MemoryLocation::GpuToCpu,
@@ -84,11 +84,11 @@ impl Backing {
         }
     }
 
-    /// `slot` is the frame in flight, and `window_image` the image that it acquired.
-    pub fn handle(&self, slot: usize, window_image: usize) -> Handle {
+    /// `turn` is the frame in flight, and `window_image` the image that it acquired.
+    pub fn handle(&self, turn: usize, window_image: usize) -> Handle {
         match self {
             Self::Image(image) => Handle::Image(image.raw(), image.range),
-            Self::Buffers(buffers) => Handle::Buffer(buffers[slot % buffers.len()].raw()),
+            Self::Buffers(buffers) => Handle::Buffer(buffers[turn % buffers.len()].raw()),
             Self::Window(window) => Handle::Image(
                 window.images[window_image].0,
                 Image::range(window.format, 1),
@@ -106,7 +106,7 @@ impl Backing {
 
     pub fn descriptor(
         &self,
-        slot: usize,
+        turn: usize,
         kind: vk::DescriptorType,
         sampler: vk::Sampler,
         image_layout: vk::ImageLayout,
@@ -120,7 +120,7 @@ impl Backing {
                     image_layout,
                 },
             ),
-            Self::Buffers(buffers) => buffer_descriptor(&buffers[slot % buffers.len()], kind),
+            Self::Buffers(buffers) => buffer_descriptor(&buffers[turn % buffers.len()], kind),
             Self::Window(_) => unreachable!("a window's images are only ever attachments"),
         }
     }
@@ -154,8 +154,8 @@ fn usage_flags(usage: Use) -> (I, B) {
 impl Feed {
     /// One for each frame in flight.
     pub(super) fn buffers(&self, device: &Arc<Device>) -> Result<Vec<Buffer>> {
-        let buffer = |slot| {
-            let name = format!("{} {slot}", self.name);
+        let buffer = |turn| {
+            let name = format!("{} {turn}", self.name);
             let new = |usage| {
                 Buffer::new(
                     device,

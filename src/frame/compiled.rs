@@ -41,7 +41,8 @@ pub(crate) struct Recording<'a> {
     pub snapshot: &'a Snapshot,
     pub assets: &'a Assets,
     /// Which of the frames in flight this is.
-    pub slot: usize,
+    /// Which of the frames in flight this is.
+    pub turn: usize,
     /// Whose feeds it reads: its own, unless two frames share a command buffer.
     pub feed_slot: usize,
     pub window_image: usize,
@@ -150,26 +151,26 @@ impl CompiledFrame {
             });
         }
         let index = self.passes.len();
-        let descriptor = |binding: &Binding, slot: usize| match *binding {
+        let descriptor = |binding: &Binding, turn: usize| match *binding {
             Binding::Resource(id, kind, sampler) => {
                 let layout = self
                     .plan
                     .access(index, id)
                     .map(|access| access.layout)
                     .unwrap_or_default();
-                self.backings[id.0].descriptor(slot, kind, sampler.unwrap_or_default(), layout)
+                self.backings[id.0].descriptor(turn, kind, sampler.unwrap_or_default(), layout)
             }
             Binding::Feed(id) => buffer_descriptor(
-                &self.feed_buffers[id.0][slot],
+                &self.feed_buffers[id.0][turn],
                 vk::DescriptorType::UNIFORM_BUFFER,
             ),
             Binding::Fixed(descriptor) => descriptor,
         };
         let contents: Vec<Vec<_>> = (0..FRAMES_IN_FLIGHT)
-            .map(|slot| {
+            .map(|turn| {
                 bindings
                     .iter()
-                    .map(|(number, binding)| (*number, descriptor(binding, slot)))
+                    .map(|(number, binding)| (*number, descriptor(binding, turn)))
                     .collect()
             })
             .collect();
@@ -234,18 +235,18 @@ impl CompiledFrame {
             .map(|render_pass| render_pass.handle.raw)
     }
 
-    /// The GPU must have finished the frame that last used `slot`.
-    pub fn fill_feeds(&mut self, slot: usize, snapshot: &Snapshot) {
+    /// The GPU must have finished the frame that last used `turn`.
+    pub fn fill_feeds(&mut self, turn: usize, snapshot: &Snapshot) {
         for (feed, buffers) in self.feeds.iter().zip(&mut self.feed_buffers) {
             let bytes = (feed.bytes)(snapshot);
-            buffers[slot].mapped()[..bytes.len()].copy_from_slice(bytes);
+            buffers[turn].mapped()[..bytes.len()].copy_from_slice(bytes);
         }
     }
 
-    /// The GPU must have finished the frame that last used `slot`.
-    pub fn read(&mut self, buffer: BufferId, slot: usize) -> &[u8] {
+    /// The GPU must have finished the frame that last used `turn`.
+    pub fn read(&mut self, buffer: BufferId, turn: usize) -> &[u8] {
         match &mut self.backings[buffer.0.0] {
-            Backing::Buffers(buffers) => buffers[slot].mapped(),
+            Backing::Buffers(buffers) => buffers[turn].mapped(),
             _ => &[],
         }
     }
@@ -254,7 +255,7 @@ impl CompiledFrame {
     pub fn record(&self, recording: &Recording<'_>) {
         let commands = recording.commands;
         let handle =
-            |id: ResourceId| self.backings[id.0].handle(recording.slot, recording.window_image);
+            |id: ResourceId| self.backings[id.0].handle(recording.turn, recording.window_image);
         for (step, render_pass) in self.plan.steps.iter().zip(&self.render_passes) {
             let first = step.passes.start;
             let name = render_pass

@@ -1,8 +1,8 @@
 //! The commands that a pass may record. Barriers are not among them.
 //!
-//! Every `unsafe` block here leans on the same facts: the command buffer is recording, in
-//! the subpass that the pass's pipelines were made for, and the renderer keeps all that
-//! the handles name alive until the frame's fence has signalled.
+//! Every `unsafe` block here leans on the same facts: the command buffer is recording; a raster
+//! pass is in the subpass that its pipelines were made for, and any other is outside a render
+//! pass; and the renderer keeps all that the handles name alive until the frame's fence signals.
 
 use ash::vk;
 
@@ -282,6 +282,6 @@ impl<'a> Recorder<'a> {
     }
 
     fn handle(&self, id: ResourceId) -> Handle {
-        self.frame.backings[id.0].handle(self.recording.slot, self.recording.window_image)
+        self.frame.backings[id.0].handle(self.recording.turn, self.recording.window_image)
     }
 }

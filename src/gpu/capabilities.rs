@@ -10,7 +10,7 @@ use ash::vk::{self, Format, FormatFeatureFlags as F};
 use serde::Serialize;
 
 use super::instance::INSTALL_A_DRIVER;
-use super::{Instance, explain};
+use super::{Instance, vulkan_error};
 
 /// One Vulkan device, as `afterglow devices` lists it.
 #[derive(Clone, Debug, Serialize)]
@@ -65,6 +65,8 @@ pub(crate) struct Capabilities {
     pub formats: HashMap<Format, F>,
     pub extensions: Vec<String>,
     pub max_allocation: u64,
+    /// Only a portability device, such as MoltenVK, can lack them.
+    pub lacks_comparison_samplers: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -114,7 +116,17 @@ impl Capabilities {
                 let families = raw.get_physical_device_queue_family_properties(handle);
                 let extensions = raw
                     .enumerate_device_extension_properties(handle)
-                    .map_err(explain)?;
+                    .map_err(vulkan_error)?;
+                let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default()
+                    .mutable_comparison_samplers(true);
+                let is_subset = |found: &vk::ExtensionProperties| {
+                    found.extension_name_as_c_str() == Ok(ash::khr::portability_subset::NAME)
+                };
+                if properties.api_version >= vk::API_VERSION_1_2 && extensions.iter().any(is_subset)
+                {
+                    let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut subset);
+                    raw.get_physical_device_features2(handle, &mut all);
+                }
                 let format = |format| {
                     (
                         format,
@@ -145,6 +157,7 @@ impl Capabilities {
                         .map(|found| text(found.extension_name_as_c_str()))
                         .collect(),
                     max_allocation: memory.max_memory_allocation_size,
+                    lacks_comparison_samplers: subset.mutable_comparison_samplers == vk::FALSE,
                 })
             };
             handles.into_iter().map(query).collect()
@@ -224,6 +237,7 @@ impl Capabilities {
                 self.features.full_draw_index_uint32 == vk::TRUE,
                 "fullDrawIndexUint32",
             ),
+            (!self.lacks_comparison_samplers, "mutableComparisonSamplers"),
             (
                 limits.max_compute_work_group_invocations >= 256,
                 "256 invocations in a workgroup",
@@ -376,6 +390,13 @@ mod tests {
             older.extensions.push(name.to_string_lossy().into());
         }
         assert!(older.choices().is_ok());
+    }
+
+    #[test]
+    fn a_portability_device_needs_comparison_samplers() {
+        let mut metal = device(c"Apple M1", Type::INTEGRATED_GPU);
+        metal.lacks_comparison_samplers = true;
+        assert_eq!(metal.choices().unwrap_err(), ["mutableComparisonSamplers"]);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use anyhow::Result;
 use ash::vk;
 
 use super::device::c_string;
-use super::{Device, Owned, explain};
+use super::{Device, Owned, vulkan_error};
 
 /// Dropping it waits for the GPU, so drop it before anything that its commands use.
 pub(crate) struct Commands {
@@ -26,7 +26,7 @@ impl Commands {
             .command_pool(pool.raw)
             .command_buffer_count(1);
         // SAFETY: the pool was just made, and frees the buffer with itself.
-        let raw = unsafe { device.allocate_command_buffers(&info) }.map_err(explain)?[0];
+        let raw = unsafe { device.allocate_command_buffers(&info) }.map_err(vulkan_error)?[0];
         device.name(raw, name);
         let fence = Owned::new(device, name, &vk::FenceCreateInfo::default())?;
         Ok(Self {
@@ -51,7 +51,7 @@ impl Commands {
                     .wait_for_fences(&fences, true, u64::MAX)
                     .and_then(|()| device.reset_fences(&fences))
             }
-            .map_err(explain)?;
+            .map_err(vulkan_error)?;
         }
         Ok(())
     }
@@ -65,10 +65,10 @@ impl Commands {
         unsafe {
             device
                 .reset_command_pool(self.pool.raw, vk::CommandPoolResetFlags::empty())
-                .map_err(explain)?;
+                .map_err(vulkan_error)?;
             device
                 .begin_command_buffer(self.raw, &info)
-                .map_err(explain)
+                .map_err(vulkan_error)
         }
     }
 
@@ -86,10 +86,10 @@ impl Commands {
             .signal_semaphore_infos(signals);
         // SAFETY: the buffer is recording, the fence is unsignalled, and the queue is locked.
         unsafe {
-            device.end_command_buffer(self.raw).map_err(explain)?;
+            device.end_command_buffer(self.raw).map_err(vulkan_error)?;
             device
                 .queue_submit2(*device.queue(), &[info], self.fence.raw)
-                .map_err(explain)?;
+                .map_err(vulkan_error)?;
         }
         self.pending = true;
         Ok(())

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use ash::vk::{self, DescriptorType};
 
-use super::{Device, Owned, explain};
+use super::{Device, Owned, vulkan_error};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Descriptor {
@@ -130,7 +130,7 @@ impl DescriptorSets {
             .descriptor_pool(pool.raw)
             .set_layouts(&layouts);
         // SAFETY: the pool and the layout were just made.
-        let sets = unsafe { device.allocate_descriptor_sets(&info) }.map_err(explain)?;
+        let sets = unsafe { device.allocate_descriptor_sets(&info) }.map_err(vulkan_error)?;
 
         let mut writes = Vec::new();
         for (index, (&set, content)) in sets.iter().zip(contents).enumerate() {

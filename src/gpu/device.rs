@@ -11,7 +11,7 @@ use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
 use super::capabilities::{self, Capabilities};
-use super::{Choices, DeviceInfo, Instance, ValidationLog, explain};
+use super::{Choices, DeviceInfo, Instance, ValidationLog, vulkan_error};
 
 /// Which device to open, and how.
 #[derive(Clone, Debug, Default)]
@@ -101,7 +101,8 @@ impl Device {
     ) -> Result<Self> {
         let mut extensions: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
         // A device that offers this extension requires it.
-        if found.has_extension(khr::portability_subset::NAME) {
+        let is_subset = found.has_extension(khr::portability_subset::NAME);
+        if is_subset {
             extensions.push(khr::portability_subset::NAME.as_ptr());
         }
         let before_1_3 = found.properties.api_version < vk::API_VERSION_1_3;
@@ -119,6 +120,8 @@ impl Device {
             vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
         let mut dynamic_state = vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT::default()
             .extended_dynamic_state(true);
+        let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default()
+            .mutable_comparison_samplers(true);
         let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_extension_names(&extensions)
@@ -127,9 +130,12 @@ impl Device {
         if before_1_3 {
             info = info.push_next(&mut dynamic_state);
         }
+        if is_subset {
+            info = info.push_next(&mut subset);
+        }
         // SAFETY: `choices` found the queue and the features on this device.
-        let raw =
-            unsafe { instance.raw.create_device(found.handle, &info, None) }.map_err(explain)?;
+        let raw = unsafe { instance.raw.create_device(found.handle, &info, None) }
+            .map_err(vulkan_error)?;
         let raw = if before_1_3 {
             with_extension_commands(&instance, &raw)
         } else {

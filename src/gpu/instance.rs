@@ -11,6 +11,13 @@ const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 pub(super) const INSTALL_A_DRIVER: &str = "install your GPU's Vulkan driver, or the CPU driver \
     lavapipe (Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers)";
 
+/// Newer layers ignore what shaders read and write, and stop repeating a kind of message
+/// after ten, unless they are told otherwise.
+static LAYER_SWITCHES: [(&CStr, vk::Bool32); 2] = [
+    (c"syncval_shader_accesses_heuristic", vk::TRUE),
+    (c"enable_message_limit", vk::FALSE),
+];
+
 pub(crate) struct Instance {
     pub raw: ash::Instance,
     pub entry: ash::Entry,
@@ -48,10 +55,12 @@ impl Instance {
         let has_debug_utils = validate || has(ext::debug_utils::NAME);
         // MoltenVK is hidden from programs that do not ask for it.
         let portability = has(khr::portability_enumeration::NAME);
+        let has_settings = validate && layer_takes_settings(&entry);
         let extensions: Vec<*const c_char> = [
             (has_debug_utils, ext::debug_utils::NAME),
             (portability, khr::portability_enumeration::NAME),
             (validate, ext::validation_features::NAME),
+            (has_settings, ext::layer_settings::NAME),
         ]
         .into_iter()
         .filter_map(|(wanted, name)| wanted.then_some(name))
@@ -67,6 +76,8 @@ impl Instance {
         let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut features =
             vk::ValidationFeaturesEXT::default().enabled_validation_features(&checks);
+        let switches = LAYER_SWITCHES.each_ref().map(layer_setting);
+        let mut settings = vk::LayerSettingsCreateInfoEXT::default().settings(&switches);
         let mut messenger_info = log.messenger_info();
         let mut info = vk::InstanceCreateInfo::default()
             .application_info(&application)
@@ -80,6 +91,9 @@ impl Instance {
                 .enabled_layer_names(&layer_names)
                 .push_next(&mut features)
                 .push_next(&mut messenger_info);
+        }
+        if has_settings {
+            info = info.push_next(&mut settings);
         }
         // SAFETY: all that `info` points to lives through the call, and `log` as long as the instance.
         let raw = unsafe { entry.create_instance(&info, None) }.map_err(|error| {
@@ -127,8 +141,27 @@ impl Drop for Instance {
     }
 }
 
+fn layer_takes_settings(entry: &ash::Entry) -> bool {
+    // SAFETY: a plain query of the loader.
+    let offered = unsafe { entry.enumerate_instance_extension_properties(Some(VALIDATION_LAYER)) };
+    let mut offered = offered.iter().flatten();
+    offered.any(|found| found.extension_name_as_c_str() == Ok(ext::layer_settings::NAME))
+}
+
+fn layer_setting<'a>((name, value): &'a (&CStr, vk::Bool32)) -> vk::LayerSettingEXT<'a> {
+    // Not by `values`, which counts bytes where Vulkan counts values.
+    vk::LayerSettingEXT {
+        value_count: 1,
+        p_values: std::ptr::from_ref(value).cast(),
+        ..vk::LayerSettingEXT::default()
+            .layer_name(VALIDATION_LAYER)
+            .setting_name(name)
+            .ty(vk::LayerSettingTypeEXT::BOOL32)
+    }
+}
+
 /// A Vulkan error in words that say what to do.
-pub(crate) fn explain(error: vk::Result) -> Error {
+pub(crate) fn vulkan_error(error: vk::Result) -> Error {
     match error {
         vk::Result::ERROR_DEVICE_LOST => anyhow!(
             "the Vulkan device was lost: the driver crashed, or gave up on a frame that took too \

@@ -8,7 +8,7 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
 
 use super::format::aspects;
-use super::{Device, Owned, explain, texel_bytes};
+use super::{Device, Owned, texel_bytes, vulkan_error};
 
 struct Memory {
     allocation: Allocation,
@@ -33,7 +33,7 @@ impl Memory {
         let allocation = device
             .allocator()
             .allocate(&description)
-            .map_err(|_| explain(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
+            .map_err(|_| vulkan_error(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY));
         let allocation = allocation.with_context(|| {
             format!("cannot allocate {} MiB for {name}", requirements.size >> 20)
         })?;
@@ -101,7 +101,7 @@ impl Buffer {
                 memory.allocation.offset(),
             )
         }
-        .map_err(explain)?;
+        .map_err(vulkan_error)?;
         Ok(Self {
             view: None,
             handle,
@@ -207,7 +207,7 @@ impl Image {
                 memory.allocation.offset(),
             )
         }
-        .map_err(explain)?;
+        .map_err(vulkan_error)?;
 
         let range = Self::range(format, levels);
         let depth_only = range.aspect_mask(vk::ImageAspectFlags::DEPTH);

@@ -21,7 +21,7 @@ pub(crate) use descriptors::{Descriptor, DescriptorSets, SetLayout};
 pub(crate) use device::Device;
 pub use device::{Gpu, GpuOptions};
 pub(crate) use format::{encodes_srgb, texel_bytes};
-pub(crate) use instance::{Instance, explain};
+pub(crate) use instance::{Instance, vulkan_error};
 pub(crate) use memory::{Buffer, Image};
 pub(crate) use owned::Owned;
 pub(crate) use pipeline::{Blend, Graphics, Options, Pipeline, Program, Shader, Stencil, Stream};

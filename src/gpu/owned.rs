@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use ash::prelude::VkResult;
 use ash::vk;
 
-use super::{Device, explain};
+use super::{Device, vulkan_error};
 
 /// Whoever holds one keeps it until the GPU has finished with it; a fence decides when.
 pub(crate) struct Owned<T: Object> {
@@ -29,9 +29,10 @@ pub(crate) trait Object: vk::Handle + Copy {
 impl<T: Object> Owned<T> {
     /// `info` may only name live objects of `device`.
     pub fn new(device: &Arc<Device>, name: &str, info: &T::Info<'_>) -> Result<Self> {
-        // SAFETY: this crate fills in `info`, and its tests run under the validation layer.
+        // SAFETY: only `gpu` and `frame` call this. They take handles from objects that they
+        // hold, formats from `Choices`, and sizes that they have checked against the limits.
         let raw = unsafe { T::create(device, info) }
-            .map_err(explain)
+            .map_err(vulkan_error)
             .with_context(|| format!("cannot create {name}"))?;
         device.name(raw, name);
         Ok(Self {

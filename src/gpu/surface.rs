@@ -8,7 +8,7 @@ use ash::{khr, vk};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::presentation::Support;
-use super::{Gpu, GpuOptions, Instance, explain};
+use super::{Gpu, GpuOptions, Instance, vulkan_error};
 
 pub(crate) struct Surface {
     pub(super) raw: vk::SurfaceKHR,
@@ -37,7 +37,7 @@ impl Surface {
         let (entry, raw_instance) = (&instance.entry, &instance.raw);
         // SAFETY: the extensions are enabled, and the surface keeps the window alive.
         let raw = unsafe { ash_window::create_surface(entry, raw_instance, display, handle, None) }
-            .map_err(explain)
+            .map_err(vulkan_error)
             .context("cannot create the window's surface")?;
         let surface = Self {
             raw,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Context, Error, Result, anyhow};
 use ash::{khr, vk};
 
-use super::{Device, Owned, Surface, explain};
+use super::{Device, Owned, Surface, vulkan_error};
 
 /// A hidden window may never yield an image, and its events must still be heard.
 const ACQUIRE_PATIENCE_NS: u64 = 100_000_000;
@@ -96,7 +96,8 @@ impl Swapchain {
 
     fn adopt_images(&self) -> Result<Vec<WindowImage>> {
         // SAFETY: a plain query of our own swapchain.
-        let images = unsafe { self.functions.get_swapchain_images(self.raw) }.map_err(explain)?;
+        let images =
+            unsafe { self.functions.get_swapchain_images(self.raw) }.map_err(vulkan_error)?;
         let whole = vk::ImageSubresourceRange::default()
             .aspect_mask(vk::ImageAspectFlags::COLOR)
             .level_count(1)
@@ -183,7 +184,7 @@ fn explain_window(error: vk::Result) -> Error {
         vk::Result::ERROR_SURFACE_LOST_KHR => {
             anyhow!("the window was destroyed, or the connection to the display was lost")
         }
-        _ => explain(error),
+        _ => vulkan_error(error),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Collects what the validation layer says.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_void};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -59,8 +59,7 @@ unsafe extern "system" fn on_message(
     shared: *mut c_void,
 ) -> vk::Bool32 {
     // SAFETY: the layer passes valid data, and the pointer from `messenger_info`.
-    let (text, shared) = unsafe { ((*data).message_as_c_str(), &*shared.cast::<Shared>()) };
-    let text = text.unwrap_or_default().to_string_lossy().into_owned();
+    let (text, shared) = unsafe { (whole_text(&*data), &*shared.cast::<Shared>()) };
     let mut messages = shared
         .messages
         .lock()
@@ -72,4 +71,24 @@ unsafe extern "system" fn on_message(
         messages.push(text);
     }
     vk::FALSE
+}
+
+/// Older layers put a message's id and objects into its text; newer ones hand them over apart.
+///
+/// # Safety
+/// The pointers in `data` must be valid.
+unsafe fn whole_text(data: &vk::DebugUtilsMessengerCallbackDataEXT<'_>) -> String {
+    let lossy = |text: Option<&CStr>| text.unwrap_or_default().to_string_lossy().into_owned();
+    // SAFETY: as the caller promises.
+    let [text, id] =
+        unsafe { [data.message_as_c_str(), data.message_id_name_as_c_str()] }.map(lossy);
+    if text.contains(&format!("[ {id} ]")) {
+        return text;
+    }
+    let objects: String = (0..data.object_count as usize)
+        // SAFETY: there are that many.
+        .filter_map(|index| unsafe { (*data.p_objects.add(index)).object_name_as_c_str() })
+        .map(|name| format!(" name = {},", name.to_string_lossy()))
+        .collect();
+    format!("Validation Error: [ {id} ]{objects} | {text}")
 }

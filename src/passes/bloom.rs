@@ -5,7 +5,7 @@
 
 use ash::vk::Format;
 
-use super::radiance;
+use super::hdr_source;
 use crate::frame::shaders::{self, limit, option, slot};
 use crate::frame::{Frame, ImageId};
 use crate::gpu::Options;
@@ -92,7 +92,7 @@ pub(crate) fn extract(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom, block:
     let size = frame.setup.size.map(|side| side.div_ceil(block));
     let bright = frame.sized_image("bloom 0", Format::R16G16B16A16_SFLOAT, size, Life::Frame);
     let mut pass = frame.compute("bloom extract");
-    let shader = radiance::read(
+    let shader = hdr_source::read(
         &mut pass,
         hdr,
         [
@@ -103,7 +103,7 @@ pub(crate) fn extract(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom, block:
     pass.storage_image(slot::TARGET, bright, Use::StorageWrite);
     let options = Options::default()
         .with(option::KIND, bloom.extract as u32)
-        .with(option::RADIUS, block);
+        .with(option::SIDE, block);
     pass.dispatch(shader, options, bloom.threshold, size);
     bright
 }

@@ -10,7 +10,7 @@ use crate::frame::shaders::{self, limit, slot};
 use crate::frame::{BufferId, FeedId, FeedKind, Frame, PassBuilder};
 use crate::gpu::Options;
 use crate::plan::{Life, Use};
-use crate::snapshot::{DEPTH_BINS, Snapshot};
+use crate::snapshot::{DEPTH_BINS, Setup, Snapshot};
 
 const _: () = assert!(DEPTH_BINS == limit::DEPTH_BINS as usize);
 
@@ -29,15 +29,10 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
         return None;
     }
     let masks = frame.buffer(TILE_MASKS, frame.setup.mask_bytes(lights), Life::Frame);
-    let bytes_per_word = frame.setup.mask_bytes(1);
+    let used_bytes = used_mask_bytes(frame.setup);
     let mut clear = frame.transfer("clear tiles");
     clear.buffer(masks, Use::Clear);
-    clear.record(move |cmd| {
-        cmd.clear(
-            masks,
-            bytes_per_word * u64::from(cmd.snapshot.lights.local().div_ceil(32)),
-        )
-    });
+    clear.record(move |cmd| cmd.clear(masks, used_bytes(cmd.snapshot)));
 
     let bounds = light_bounds(frame);
     let mut pass = frame.compute("cull");
@@ -54,6 +49,12 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
         bytemuck::cast_slice(&now.lights.bins)
     });
     Some(Tiles { masks, depth_bins })
+}
+
+/// Only the lights in view have bits.
+pub(crate) fn used_mask_bytes(setup: &Setup) -> impl Fn(&Snapshot) -> u64 + use<> {
+    let bytes_per_word = setup.mask_bytes(1);
+    move |now| bytes_per_word * u64::from(now.lights.local().div_ceil(32))
 }
 
 pub(crate) fn workgroups(now: &Snapshot) -> [u32; 2] {

@@ -28,7 +28,7 @@ struct Constants {
     _padding: f32,
 }
 
-fn filter(effect: &Effect) -> (&'static str, Filter) {
+fn filter(effect: &Effect) -> Filter {
     let rows = |rows: [[f32; 3]; 3], bias| Filter::Kernel(rows.map(Vec::from).into(), bias);
     let around = |centre| rows([[-1.0; 3], [-1.0, centre, -1.0], [-1.0; 3]], 0.0);
     let binomial = |taps: &[f32]| {
@@ -46,32 +46,20 @@ fn filter(effect: &Effect) -> (&'static str, Filter) {
         Vec3::splat(0.0722),
     );
     match effect {
-        Effect::Invert => (
-            "invert",
-            Filter::ColorMatrix(
-                Mat4::from_translation(Vec3::ONE) * Mat4::from_scale(Vec3::NEG_ONE),
-            ),
-        ),
-        Effect::Grayscale => ("grayscale", Filter::ColorMatrix(Mat4::from_mat3(luma))),
-        Effect::Balance(rgb) => (
-            "balance",
-            Filter::ColorMatrix(Mat4::from_diagonal(rgb.extend(1.0))),
-        ),
-        Effect::Sharpen => ("sharpen", around(9.0)),
-        Effect::Edges => ("edges", around(8.0)),
-        Effect::Blur => ("blur", binomial(&[1.0, 2.0, 1.0])),
-        Effect::Blur5 => ("blur5", binomial(&[1.0, 4.0, 6.0, 4.0, 1.0])),
-        Effect::Laplace => (
-            "laplace",
-            rows([[0.0, -1.0, 0.0], [-1.0, 4.0, -1.0], [0.0, -1.0, 0.0]], 0.0),
-        ),
-        Effect::Sobel => ("sobel", Filter::Sobel),
-        Effect::Emboss => (
-            "emboss",
-            rows([[1.0, 0.0, 0.0], [0.0; 3], [0.0, 0.0, -1.0]], 0.5),
-        ),
-        Effect::Kernel(weights) => ("kernel", Filter::Kernel(weights.clone(), 0.0)),
-        Effect::Ripple => ("ripple", Filter::Ripple),
+        Effect::Invert => {
+            Filter::ColorMatrix(Mat4::from_translation(Vec3::ONE) * Mat4::from_scale(Vec3::NEG_ONE))
+        }
+        Effect::Grayscale => Filter::ColorMatrix(Mat4::from_mat3(luma)),
+        Effect::Balance(rgb) => Filter::ColorMatrix(Mat4::from_diagonal(rgb.extend(1.0))),
+        Effect::Sharpen => around(9.0),
+        Effect::Edges => around(8.0),
+        Effect::Blur => binomial(&[1.0, 2.0, 1.0]),
+        Effect::Blur5 => binomial(&[1.0, 4.0, 6.0, 4.0, 1.0]),
+        Effect::Laplace => rows([[0.0, -1.0, 0.0], [-1.0, 4.0, -1.0], [0.0, -1.0, 0.0]], 0.0),
+        Effect::Sobel => Filter::Sobel,
+        Effect::Emboss => rows([[1.0, 0.0, 0.0], [0.0; 3], [0.0, 0.0, -1.0]], 0.5),
+        Effect::Kernel(weights) => Filter::Kernel(weights.clone(), 0.0),
+        Effect::Ripple => Filter::Ripple,
     }
 }
 
@@ -82,9 +70,9 @@ pub(crate) fn add(
     effect: &Effect,
     source: ImageId,
 ) -> Result<ImageId> {
-    let (name, filter) = filter(effect);
+    let name = effect.name();
     let (mut constants, mut weights) = (Constants::default(), frame.assets.common.blank_vectors());
-    let kind: u32 = match filter {
+    let kind: u32 = match filter(effect) {
         Filter::ColorMatrix(matrix) => {
             constants.color_matrix = matrix;
             0

@@ -26,7 +26,7 @@ pub(super) fn background(frame: &Frame<'_>) -> Start {
             .scene
             .environment
             .background
-            .min(glam::Vec3::splat(65504.0))
+            .min(glam::Vec3::splat(half::f16::MAX.into()))
             .extend(1.0)
             .into(),
     )

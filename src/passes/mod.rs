@@ -3,26 +3,31 @@
 //! No pass records a barrier. It says how it uses each resource, and the plan does the rest.
 //! `renderer/recipe.rs` lists which of them make up a frame.
 
+// Passes.
 pub(crate) mod bloom;
 pub(crate) mod compute_lighting;
 pub(crate) mod contact_sheet;
 pub(crate) mod cull;
-pub(crate) mod display;
 pub(crate) mod effects;
 pub(crate) mod exposure;
-pub(crate) mod finish;
 pub(crate) mod forward;
 pub(crate) mod geometry;
 pub(crate) mod lighting;
-pub(crate) mod markers;
-pub(crate) mod meshes;
-mod outlines;
 pub(crate) mod output;
-mod radiance;
-pub(crate) mod shading;
 pub(crate) mod shadows;
 pub(crate) mod show;
-mod sky;
 pub(crate) mod ssao;
-mod stencil_volumes;
+pub(crate) mod tone_map;
 pub(crate) mod trail;
+
+// Draws within the lighting and forward passes.
+pub(crate) mod markers;
+mod outlines;
+mod sky;
+mod stencil_volumes;
+
+// What several passes share.
+pub(crate) mod finish;
+mod hdr_source;
+pub(crate) mod meshes;
+pub(crate) mod shading;

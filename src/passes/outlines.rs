@@ -80,7 +80,7 @@ impl Outlines {
             // A value of its own spares a clear between the groups.
             cmd.stencil_reference(1 + index % 255);
             let mut draw = |pipelines, shift: Vec2| {
-                let [r, g, b] = group.color.min(Vec3::splat(65504.0)).into();
+                let [r, g, b] = group.color.min(Vec3::splat(half::f16::MAX.into())).into();
                 cmd.push(&[r, g, b, 1.0, shift.x, shift.y]);
                 cmd.draw_meshes(&cmd.snapshot.opaque, pipelines, Faces::Visible);
                 cmd.draw_meshes(&cmd.snapshot.transparent, pipelines, Faces::Visible);

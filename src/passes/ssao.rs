@@ -14,6 +14,7 @@ const RELATIVE_RADIUS: f32 = 0.05;
 
 pub(crate) fn add(frame: &mut Frame<'_>, gbuffer: &GBuffer) -> ImageId {
     let size = frame.setup.size;
+    // The shader takes a negative radius as that share.
     let radius = frame
         .stage
         .scene

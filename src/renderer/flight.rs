@@ -71,7 +71,7 @@ fn less_dropped(plan: Plan, options: &RenderOptions) -> Result<Plan> {
     }
 }
 
-/// The plan that a flight would record, with no image allocated and no pipeline compiled.
+/// The plan that a flight would record, with no attachment allocated and no pipeline compiled.
 pub(crate) fn plan_of(
     device: &Arc<Device>,
     stage: &Stage,
@@ -88,7 +88,7 @@ pub(crate) fn plan_of(
 
 pub(super) struct Flight {
     /// First, so that dropping waits for the GPU before anything else is freed.
-    slots: Vec<(Commands, Option<Timer>)>,
+    turns: Vec<(Commands, Option<Timer>)>,
     pub frame: CompiledFrame,
     pub assets: Assets,
     _uploads: Uploads,
@@ -121,17 +121,17 @@ impl Flight {
         let plan = less_dropped(rewrite(frame.plan())?, options)?;
         let frame = frame.compile(plan, pipelines)?;
 
-        let slot = |slot| {
+        let turn = |turn| {
             let timer = if options.timed {
                 Timer::new(device, frame.plan.passes.len())?
             } else {
                 None
             };
-            Ok((Commands::new(device, &format!("frame {slot}"))?, timer))
+            Ok((Commands::new(device, &format!("frame {turn}"))?, timer))
         };
-        let slots = (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?;
+        let turns = (0..FRAMES_IN_FLIGHT).map(turn).collect::<Result<_>>()?;
         Ok(Self {
-            slots,
+            turns,
             frame,
             assets,
             _uploads: uploads,
@@ -142,9 +142,9 @@ impl Flight {
         })
     }
 
-    /// Waits for the frame with this number, or a later one in its slot.
+    /// Waits for the frame with this number, or a later one in its turn.
     pub fn wait(&mut self, frame: usize) -> Result<()> {
-        self.slots[frame % FRAMES_IN_FLIGHT].0.wait()
+        self.turns[frame % FRAMES_IN_FLIGHT].0.wait()
     }
 
     /// Records `repeats` frames into the next command buffer. Returns the time that took.
@@ -154,14 +154,14 @@ impl Flight {
         window: Option<&WindowFrame<'_>>,
         repeats: usize,
     ) -> Result<std::time::Duration> {
-        let slot = self.submitted % FRAMES_IN_FLIGHT;
+        let turn = self.submitted % FRAMES_IN_FLIGHT;
         // The one wait of the frame loop: for the frame before last, whose buffers these are.
-        self.wait(slot)?;
+        self.wait(turn)?;
         let started = std::time::Instant::now();
         let snapshot = Snapshot::new(&self.stage, &self.setup, moment);
-        self.frame.fill_feeds(slot, &snapshot);
+        self.frame.fill_feeds(turn, &snapshot);
 
-        let (commands, timer) = &mut self.slots[slot];
+        let (commands, timer) = &mut self.turns[turn];
         commands.begin()?;
         for repeat in 0..repeats {
             timer.iter().for_each(|timer| timer.start(commands));
@@ -169,8 +169,8 @@ impl Flight {
                 commands,
                 snapshot: &snapshot,
                 assets: &self.assets,
-                feed_slot: slot,
-                slot: (slot + repeat) % FRAMES_IN_FLIGHT,
+                feed_slot: turn,
+                turn: (turn + repeat) % FRAMES_IN_FLIGHT,
                 window_image: window.map_or(0, |window| window.image),
                 overlay: window.map_or(&|_| {}, |window| window.overlay),
                 after_pass: &|pass| {
@@ -189,9 +189,8 @@ impl Flight {
         &mut self,
         moment: &Moment,
         window: Option<&WindowFrame<'_>>,
-        repeats: usize,
     ) -> Result<std::time::Duration> {
-        let recording_time = self.record(moment, window, repeats)?;
+        let recording_time = self.record(moment, window, 1)?;
         let (mut waits, mut signals) = (Vec::new(), Vec::new());
         for (sync, window) in self
             .frame
@@ -211,7 +210,7 @@ impl Flight {
                 _ => {}
             }
         }
-        let (commands, _) = &mut self.slots[self.submitted % FRAMES_IN_FLIGHT];
+        let (commands, _) = &mut self.turns[self.submitted % FRAMES_IN_FLIGHT];
         commands.submit(&waits, &signals)?;
         self.submitted += 1;
         Ok(recording_time)
@@ -233,7 +232,7 @@ impl Flight {
     /// Waits for a frame that is still in flight, and gives each pass's milliseconds.
     pub fn pass_times(&mut self, frame: usize) -> Result<Option<Vec<f64>>> {
         self.wait(frame)?;
-        Ok(self.slots[frame % FRAMES_IN_FLIGHT]
+        Ok(self.turns[frame % FRAMES_IN_FLIGHT]
             .1
             .as_ref()
             .and_then(Timer::read))

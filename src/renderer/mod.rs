@@ -161,7 +161,7 @@ impl Renderer {
     /// Starts a frame without waiting for it. Returns the CPU's time to prepare and record it.
     pub(crate) fn submit_at(&mut self, time: f64) -> Result<Duration> {
         let moment = self.moment(time)?;
-        self.flight.submit(&moment, None, 1)
+        self.flight.submit(&moment, None)
     }
 
     /// Renders `moments` in turn, the first afresh, and waits for the picture of the last.
@@ -169,8 +169,7 @@ impl Renderer {
         anyhow::ensure!(!moments.is_empty(), "there is no frame to render yet");
         for (index, moment) in moments.iter().enumerate() {
             let elapsed = moment.elapsed.filter(|_| index > 0);
-            self.flight
-                .submit(&Moment { elapsed, ..*moment }, None, 1)?;
+            self.flight.submit(&Moment { elapsed, ..*moment }, None)?;
         }
         self.flight.picture(self.flight.submitted - 1)
     }
@@ -183,7 +182,7 @@ impl Renderer {
     ) -> Result<Duration> {
         let elapsed = moment.elapsed.filter(|_| self.flight.submitted > 0);
         self.flight
-            .submit(&Moment { elapsed, ..*moment }, Some(window), 1)
+            .submit(&Moment { elapsed, ..*moment }, Some(window))
     }
 
     /// Records one or two frames into a single command buffer, where validation sees between
@@ -195,14 +194,14 @@ impl Renderer {
             .map(drop)
     }
 
-    /// Waits until the next frame's slot is free. Returns the pass times of the frame that had it.
-    pub(crate) fn wait_for_slot(&mut self) -> Result<PassTimes> {
+    /// Waits until the next frame's turn is free. Returns the pass times of the frame that had it.
+    pub(crate) fn wait_for_turn(&mut self) -> Result<PassTimes> {
         self.pass_times(self.flight.submitted.checked_sub(FRAMES_IN_FLIGHT))
     }
 
     /// Waits for every frame in flight. Returns the pass times of the last.
     pub(crate) fn finish(&mut self) -> Result<PassTimes> {
-        (0..FRAMES_IN_FLIGHT).try_for_each(|slot| self.flight.wait(slot))?;
+        (0..FRAMES_IN_FLIGHT).try_for_each(|turn| self.flight.wait(turn))?;
         self.pass_times(self.flight.submitted.checked_sub(1))
     }
 

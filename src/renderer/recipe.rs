@@ -1,4 +1,4 @@
-//! Which passes make up a frame, and in what order. A new effect is one more line here.
+//! Which passes make up a frame, and in what order.
 
 use anyhow::Result;
 use ash::vk::Format;
@@ -9,8 +9,8 @@ use crate::passes::finish::Chain;
 use crate::passes::shading::Sources;
 use crate::passes::show::Part;
 use crate::passes::{
-    bloom, compute_lighting, cull, display, effects, exposure, forward, geometry, lighting,
-    shadows, show, ssao, trail,
+    bloom, compute_lighting, cull, effects, exposure, forward, geometry, lighting, shadows, show,
+    ssao, tone_map, trail,
 };
 use crate::scene::{Antialias, Exposure, Lighting, Post};
 
@@ -85,7 +85,7 @@ fn post_process(frame: &mut Frame<'_>, hdr: ImageId, post: &Post) -> Result<Imag
 
     let fxaa = post.antialias == Antialias::Fxaa;
     let mut chain = Chain::new(post, 1 + usize::from(fxaa) + post.effects.len());
-    let mut picture = display::add(frame, &mut chain, post, hdr, bloom, exposure)?;
+    let mut picture = tone_map::add(frame, &mut chain, post, hdr, bloom, exposure)?;
     if fxaa {
         picture = effects::add_fxaa(frame, &mut chain, picture)?;
     }

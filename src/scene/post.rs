@@ -1,6 +1,8 @@
 //! The steps from radiance to the final picture.
 
+use std::mem::discriminant;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
@@ -204,4 +206,34 @@ pub enum Effect {
     Kernel(Vec<Vec<f32>>),
     /// Animated water ripples.
     Ripple,
+}
+
+impl Effect {
+    /// Every effect's name, with an example of it.
+    pub(crate) fn all() -> &'static [(&'static str, Self)] {
+        static ALL: LazyLock<Vec<(&str, Effect)>> = LazyLock::new(|| {
+            let unchanged = [[0.0; 3], [0.0, 1.0, 0.0], [0.0; 3]];
+            vec![
+                ("invert", Effect::Invert),
+                ("grayscale", Effect::Grayscale),
+                ("balance", Effect::Balance(Vec3::new(1.0, 0.85, 0.7))),
+                ("sharpen", Effect::Sharpen),
+                ("edges", Effect::Edges),
+                ("blur", Effect::Blur),
+                ("blur5", Effect::Blur5),
+                ("laplace", Effect::Laplace),
+                ("sobel", Effect::Sobel),
+                ("emboss", Effect::Emboss),
+                ("kernel", Effect::Kernel(unchanged.map(Vec::from).into())),
+                ("ripple", Effect::Ripple),
+            ]
+        });
+        &ALL
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        let mut all = Self::all().iter();
+        let listed = all.find(|(_, example)| discriminant(example) == discriminant(self));
+        listed.expect("`all` lists every effect").0
+    }
 }

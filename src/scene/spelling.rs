@@ -3,6 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use glam::{Vec2, Vec3};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
@@ -215,21 +216,24 @@ impl<'de> Deserialize<'de> for SkySource {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum EffectKind {
-    Invert,
-    Grayscale,
-    Balance,
-    Sharpen,
-    Edges,
-    Blur,
-    Blur5,
-    Laplace,
-    Sobel,
-    Emboss,
-    Kernel,
-    Ripple,
+/// An effect's name, which stands for its example in [`Effect::all`].
+struct EffectKind(Effect);
+
+impl Serialize for EffectKind {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.0.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for EffectKind {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        static NAMES: LazyLock<Vec<&str>> =
+            LazyLock::new(|| Effect::all().iter().map(|(name, _)| *name).collect());
+        let word = String::deserialize(deserializer)?;
+        let found = Effect::all().iter().find(|(name, _)| *name == word);
+        let (_, example) = found.ok_or_else(|| D::Error::unknown_variant(&word, &NAMES))?;
+        Ok(Self(example.clone()))
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -244,23 +248,12 @@ struct EffectTable {
 
 impl Serialize for Effect {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (kind, rgb, weights) = match self {
-            Self::Invert => (EffectKind::Invert, None, None),
-            Self::Grayscale => (EffectKind::Grayscale, None, None),
-            Self::Balance(rgb) => (EffectKind::Balance, Some(*rgb), None),
-            Self::Sharpen => (EffectKind::Sharpen, None, None),
-            Self::Edges => (EffectKind::Edges, None, None),
-            Self::Blur => (EffectKind::Blur, None, None),
-            Self::Blur5 => (EffectKind::Blur5, None, None),
-            Self::Laplace => (EffectKind::Laplace, None, None),
-            Self::Sobel => (EffectKind::Sobel, None, None),
-            Self::Emboss => (EffectKind::Emboss, None, None),
-            Self::Kernel(weights) => (EffectKind::Kernel, None, Some(weights.clone())),
-            Self::Ripple => (EffectKind::Ripple, None, None),
+        let kind = EffectKind(self.clone());
+        let (rgb, weights) = match self {
+            Self::Balance(rgb) => (Some(*rgb), None),
+            Self::Kernel(weights) => (None, Some(weights.clone())),
+            _ => return kind.serialize(serializer),
         };
-        if rgb.is_none() && weights.is_none() {
-            return kind.serialize(serializer);
-        }
         EffectTable { kind, rgb, weights }.serialize(serializer)
     }
 }
@@ -269,33 +262,25 @@ impl<'de> Deserialize<'de> for Effect {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let expected = "an effect's name or a table with its `kind`";
         let table: Result<_, D::Error> = Form::read(deserializer, expected, |form| match form {
-            Form::Word(word) => Ok(
-                EffectKind::deserialize(word.into_deserializer()).map(|kind| (kind, None, None))
-            ),
-            Form::Compound(EffectTable { kind, rgb, weights }) => Ok(Ok((kind, rgb, weights))),
+            Form::Word(word) => {
+                Ok(EffectKind::deserialize(word.into_deserializer())
+                    .map(|kind| (kind.0, None, None)))
+            }
+            Form::Compound(EffectTable { kind, rgb, weights }) => Ok(Ok((kind.0, rgb, weights))),
             other => Err(other),
         })?;
         let refuse = |message| Err(D::Error::custom(message));
-        Ok(match table? {
-            (EffectKind::Invert, None, None) => Self::Invert,
-            (EffectKind::Grayscale, None, None) => Self::Grayscale,
-            (EffectKind::Balance, Some(rgb), None) => Self::Balance(rgb),
-            (EffectKind::Sharpen, None, None) => Self::Sharpen,
-            (EffectKind::Edges, None, None) => Self::Edges,
-            (EffectKind::Blur, None, None) => Self::Blur,
-            (EffectKind::Blur5, None, None) => Self::Blur5,
-            (EffectKind::Laplace, None, None) => Self::Laplace,
-            (EffectKind::Sobel, None, None) => Self::Sobel,
-            (EffectKind::Emboss, None, None) => Self::Emboss,
-            (EffectKind::Kernel, None, Some(weights)) => Self::Kernel(weights),
-            (EffectKind::Ripple, None, None) => Self::Ripple,
-            (EffectKind::Balance, ..) => {
-                return refuse(r#"write it as { kind = "balance", rgb = [1, 0.5, 0.5] }"#);
+        match table? {
+            (Self::Balance(_), Some(rgb), None) => Ok(Self::Balance(rgb)),
+            (Self::Kernel(_), None, Some(weights)) => Ok(Self::Kernel(weights)),
+            (Self::Balance(_), ..) => {
+                refuse(r#"write it as { kind = "balance", rgb = [1, 0.5, 0.5] }"#)
             }
-            (EffectKind::Kernel, ..) => {
-                return refuse(r#"write it as { kind = "kernel", weights = [[1, 0, -1]] }"#);
+            (Self::Kernel(_), ..) => {
+                refuse(r#"write it as { kind = "kernel", weights = [[1, 0, -1]] }"#)
             }
-            _ => return refuse("only `balance` takes `rgb`, and only `kernel` takes `weights`"),
-        })
+            (plain, None, None) => Ok(plain),
+            _ => refuse("only `balance` takes `rgb`, and only `kernel` takes `weights`"),
+        }
     }
 }

@@ -13,7 +13,7 @@ pub(crate) const DEPTH_BINS: usize = 4096;
 /// A marker's radiance; over the usual bloom threshold, so that it glows.
 const MARKER_RADIANCE: f32 = 12.0;
 
-/// `Light` of `lights.glsl`: four texels.
+/// `Light` of `light.glsl`: four texels.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub(crate) struct LightData {
@@ -98,6 +98,7 @@ impl VisibleLights {
             .unzip();
         lights.lamps.extend(directional);
         lights.shadowed = shadowed.len() as u32;
+        // One that is out of view keeps its place in the atlas, but nothing is drawn there.
         for (lamp, in_view) in shadowed {
             lights.lamps.push(Lamp {
                 shadow: in_view,

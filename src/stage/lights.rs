@@ -128,7 +128,8 @@ fn range_at_cutoff(brightness: f32, attenuation: Vec3, cutoff: f32) -> Result<f3
     if !range.is_finite() {
         bail!("this light never falls to render.light_cutoff; give it a `range`");
     }
-    Ok(range)
+    // The shaders square it.
+    Ok(range.min(1e12))
 }
 
 fn swarm_light(swarm: &Swarm, random: &mut Pcg32) -> (Light, [Arm; 2]) {

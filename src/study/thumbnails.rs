@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result};
-use ash::vk::Format;
+use ash::vk::{AttachmentLoadOp, Format};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::Vec3;
 use image::codecs::jpeg::JpegEncoder;
@@ -34,7 +34,8 @@ pub(crate) fn thumbnails(
         drop_sync: None,
         ..options.clone()
     };
-    let mut renderer = Renderer::with(gpu, stage, &options, &Destination::ContactSheet, &Ok)?;
+    let mut renderer =
+        Renderer::with(gpu, stage, &options, &Destination::ContactSheet, &clear_all)?;
     let sheet = renderer.render(time)?;
 
     let mut thumbnails = HashMap::new();
@@ -60,6 +61,17 @@ pub(crate) fn thumbnails(
         thumbnails.insert(resource.name.clone(), Thumbnail { data_uri, note });
     }
     Ok(thumbnails)
+}
+
+/// A thumbnail also shows the pixels that no pass draws, which DONT_CARE leaves undefined.
+fn clear_all(mut plan: Plan) -> Result<Plan> {
+    let render_passes = plan.steps.iter_mut().flat_map(|step| &mut step.render_pass);
+    for attachment in render_passes.flat_map(|render_pass| &mut render_pass.attachments) {
+        if attachment.load == AttachmentLoadOp::DONT_CARE {
+            attachment.load = AttachmentLoadOp::CLEAR;
+        }
+    }
+    Ok(plan)
 }
 
 /// What the host's buffer or the window's image is a copy of. Neither is on the sheet.

@@ -11,7 +11,7 @@ use egui_ash_renderer::allocator::GpuAllocator;
 use egui_ash_renderer::{Options, RenderMode, Renderer, RendererError};
 
 use crate::frame::FRAMES_IN_FLIGHT;
-use crate::gpu::{Device, Owned, encodes_srgb, explain};
+use crate::gpu::{Device, Owned, encodes_srgb, vulkan_error};
 
 /// One frame of the panel.
 pub(super) struct Overlay {
@@ -137,7 +137,7 @@ fn patch(whole: &mut ImageData, [left, top]: [usize; 2], part: &ImageData) {
 
 fn failure(error: RendererError) -> Error {
     match error {
-        RendererError::Vulkan(error) => explain(error),
+        RendererError::Vulkan(error) => vulkan_error(error),
         other => anyhow::anyhow!("cannot draw the panel: {other}"),
     }
 }

@@ -117,7 +117,7 @@ impl Screen {
             return Ok(None);
         };
         // The frame before last frees its acquire semaphore and its panel's vertices too.
-        let passes = renderer.wait_for_slot()?;
+        let passes = renderer.wait_for_turn()?;
         let render_pass = renderer.window_render_pass().context("no window pass")?;
         self.painter
             .prepare(&overlay, render_pass, swapchain.format)?;

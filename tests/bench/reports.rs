@@ -139,3 +139,14 @@ fn wrong_arguments_are_named() {
         );
     }
 }
+
+#[test]
+fn a_lighting_mode_is_compared_with_tiled_however_it_is_set() {
+    for option in ["--lighting forward", "--set render.lighting=forward"] {
+        let report =
+            Folder::with_scene("").json(&format!("scene.toml --size 8x8 --frames 1 {option}"));
+        let results = report["results"].as_array().unwrap().iter();
+        let renderers: Vec<_> = results.map(|row| &row["renderer"]).collect();
+        assert_eq!(renderers, ["tiled", "forward"]);
+    }
+}

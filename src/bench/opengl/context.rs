@@ -91,7 +91,7 @@ impl Gl {
     }
 
     pub fn api(&self) -> Api {
-        // SAFETY: see the module.
+        // SAFETY: see `opengl/mod.rs`.
         let [device, driver] =
             [glow::RENDERER, glow::VERSION].map(|name| unsafe { self.get_parameter_string(name) });
         Api { device, driver }
@@ -102,7 +102,7 @@ impl Gl {
         if let Ok(message) = self.complaints.try_recv() {
             bail!("OpenGL reported: {message}");
         }
-        // SAFETY: see the module.
+        // SAFETY: see `opengl/mod.rs`.
         match unsafe { self.get_error() } {
             glow::NO_ERROR => Ok(()),
             glow::OUT_OF_MEMORY => bail!("OpenGL is out of memory; try a smaller size or model"),

@@ -122,7 +122,7 @@ impl Contender for Drawing {
             self.timer.start(&self.gl);
             self.passes.draw(&self.gl, &now, &mut self.timer);
             let record = started.elapsed();
-            // SAFETY: see the module.
+            // SAFETY: see `opengl/mod.rs`.
             unsafe { self.gl.finish() };
             Ok((record, self.timer.read(&self.gl)))
         })?;

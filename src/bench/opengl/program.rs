@@ -26,7 +26,7 @@ impl Program {
             options,
             units: Vec::new(),
         };
-        // SAFETY: see the module.
+        // SAFETY: see `opengl/mod.rs`.
         let raw = unsafe { gl.create_program() }.map_err(Error::msg)?;
         for name in shaders {
             let attached = translator
@@ -34,7 +34,7 @@ impl Program {
                 .and_then(|text| attach(gl, raw, name, &text));
             attached.with_context(|| format!("shaders/{name}"))?;
         }
-        // SAFETY: see the module.
+        // SAFETY: see `opengl/mod.rs`.
         unsafe {
             gl.link_program(raw);
             ensure!(
@@ -48,7 +48,7 @@ impl Program {
     }
 
     pub fn activate(&self, gl: &Gl) {
-        // SAFETY: see the module.
+        // SAFETY: see `opengl/mod.rs`.
         unsafe { gl.use_program(Some(self.raw)) };
     }
 
@@ -60,7 +60,7 @@ impl Program {
         };
         for unit in self.units.iter().filter(|unit| unit.slot == slot) {
             let number = unit.number;
-            // SAFETY: see the module.
+            // SAFETY: see `opengl/mod.rs`.
             unsafe {
                 match (unit.kind, image) {
                     (UnitKind::Texture, Some(image)) => gl.texture(number, target, image),
@@ -86,7 +86,7 @@ fn attach(gl: &Gl, program: glow::Program, name: &str, text: &str) -> Result<()>
         Some("frag") => glow::FRAGMENT_SHADER,
         _ => glow::COMPUTE_SHADER,
     };
-    // SAFETY: see the module.
+    // SAFETY: see `opengl/mod.rs`.
     unsafe {
         let shader = gl.create_shader(stage).map_err(Error::msg)?;
         gl.shader_source(shader, text);
@@ -102,7 +102,7 @@ fn attach(gl: &Gl, program: glow::Program, name: &str, text: &str) -> Result<()>
 
 impl Gl {
     pub fn texture(&self, unit: u32, target: u32, image: Image) {
-        // SAFETY: see the module.
+        // SAFETY: see `opengl/mod.rs`.
         unsafe {
             self.active_texture(glow::TEXTURE0 + unit);
             self.bind_texture(target, Some(image.raw));
@@ -113,7 +113,7 @@ impl Gl {
     pub fn uniform(&self, location: u32, value: impl bytemuck::Pod) {
         let (location, value) = (Some(&NativeUniformLocation(location)), [value]);
         let floats: &[f32] = bytemuck::cast_slice(&value);
-        // SAFETY: see the module. Each call is given whole values.
+        // SAFETY: see `opengl/mod.rs`. Each call is given whole values.
         unsafe {
             match floats.len() {
                 1 => self.uniform_1_f32_slice(location, floats),

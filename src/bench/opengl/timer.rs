@@ -24,18 +24,18 @@ impl Timer {
             return;
         }
         if self.queries.len() == self.names.len() {
-            // SAFETY: see the module.
+            // SAFETY: see `opengl/mod.rs`.
             self.queries.extend(unsafe { gl.create_query() });
         }
         if let Some(&query) = self.queries.get(self.names.len()) {
-            // SAFETY: see the module.
+            // SAFETY: see `opengl/mod.rs`.
             unsafe { gl.query_counter(query, glow::TIMESTAMP) };
             self.names.push(name.to_owned());
         }
     }
 
     pub fn read(&self, gl: &Gl) -> PassTimes {
-        // SAFETY: see the module.
+        // SAFETY: see `opengl/mod.rs`.
         let nanoseconds = |query| unsafe { gl.get_query_parameter_u64(query, glow::QUERY_RESULT) };
         let passes = self.names.iter().skip(1).zip(self.queries.windows(2));
         passes

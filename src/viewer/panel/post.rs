@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use egui::{Button, ComboBox, DragValue, Ui};
-use glam::Vec3;
 
 use super::widgets::{
     choice, color, heading, log_slider, optional, row, slider, spelling, switches,
@@ -88,7 +87,7 @@ fn effects(ui: &mut Ui, effects: &mut Vec<Effect>) {
     let (mut removed, mut raised) = (None, None);
     for (index, effect) in effects.iter_mut().enumerate() {
         ui.push_id(index, |ui| {
-            row(ui, &spelling(effect), |ui| {
+            row(ui, effect.name(), |ui| {
                 if ui.button("remove").clicked() {
                     removed = Some(index);
                 }
@@ -112,9 +111,11 @@ fn effects(ui: &mut Ui, effects: &mut Vec<Effect>) {
     row(ui, "Effects", |ui| {
         let list = ComboBox::from_id_salt("effect").selected_text("add");
         list.height(320.0).show_ui(ui, |ui| {
-            let mut picked =
-                |effect: &Effect| ui.selectable_label(false, spelling(effect)).clicked();
-            effects.extend(every_effect().into_iter().filter(&mut picked));
+            for (name, example) in Effect::all() {
+                if ui.selectable_label(false, *name).clicked() {
+                    effects.push(example.clone());
+                }
+            }
         });
     });
 }
@@ -127,22 +128,4 @@ fn kernel(ui: &mut Ui, rows: &mut [Vec<f32>]) {
             }
         });
     }
-}
-
-fn every_effect() -> [Effect; 12] {
-    let unchanged = [[0.0; 3], [0.0, 1.0, 0.0], [0.0; 3]];
-    [
-        Effect::Invert,
-        Effect::Grayscale,
-        Effect::Balance(Vec3::new(1.0, 0.85, 0.7)),
-        Effect::Sharpen,
-        Effect::Edges,
-        Effect::Blur,
-        Effect::Blur5,
-        Effect::Laplace,
-        Effect::Sobel,
-        Effect::Emboss,
-        Effect::Kernel(unchanged.map(Vec::from).into()),
-        Effect::Ripple,
-    ]
 }

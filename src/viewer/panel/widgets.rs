@@ -131,8 +131,7 @@ pub(super) fn choice<T: PartialEq>(
 /// What a scene file calls the value; of a path, only the last part.
 pub(super) fn spelling(value: &impl Serialize) -> String {
     use serde_json::Value;
-    let value = serde_json::to_value(value).unwrap_or_default();
-    match value.get("kind").unwrap_or(&value) {
+    match serde_json::to_value(value).unwrap_or_default() {
         Value::String(word) => crate::viewer::document::file_name(word.as_ref()),
         Value::Array(files) => format!("{} files", files.len()),
         _ => "none".to_owned(),

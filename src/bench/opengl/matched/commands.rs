@@ -45,12 +45,9 @@ fn clear_tiles(declared: &Declared, objects: &Objects, setup: &Setup) -> Result<
     let Resource::Buffer(masks) = objects.resources[declared.pass.uses[0].0.0] else {
         bail!("the tile masks are not a buffer");
     };
-    let bytes_per_word = setup.mask_bytes(1);
+    let used_bytes = cull::used_mask_bytes(setup);
     Ok(Box::new(move |gl, _, _, now| {
-        gl.zero(
-            masks,
-            bytes_per_word * u64::from(now.lights.local().div_ceil(32)),
-        )
+        gl.zero(masks, used_bytes(now))
     }))
 }
 

@@ -2,12 +2,12 @@
 // From radiance to the encoded picture in one pass: bloom, exposure, tone map and gamma.
 #pragma variant HALF_STORAGE
 #include "finish.glsl"
-#include "tonemap.glsl"
+#include "tone_curves.glsl"
 
 layout(constant_id = OPTION_BLOOM) const bool BLOOM = false;
 layout(constant_id = OPTION_AUTO_EXPOSURE) const bool AUTO_EXPOSURE = false;
 // An invocation does a square of pixels with this side.
-layout(constant_id = OPTION_RADIUS) const int SIDE = 1;
+layout(constant_id = OPTION_SIDE) const int SIDE = 1;
 // Whether no square straddles a texel centre of the bloom. Its filtered value is then
 // bilinear across the square, and four samples serve all its pixels.
 layout(constant_id = OPTION_COARSE) const bool COARSE = false;
