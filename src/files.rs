@@ -56,3 +56,23 @@ fn draft_for(path: &Path) -> Result<NamedTempFile> {
         .prefix(".afterglow-")
         .make_in(folder, create)?)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_write_that_fails_halfway_leaves_the_earlier_file_and_no_other() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out.png");
+        replace_text(&path, "earlier").unwrap();
+        let failure = replace(&path, |file| {
+            file.write_all(b"half")?;
+            anyhow::bail!("the disk is full")
+        });
+        let message = format!("{:#}", failure.unwrap_err());
+        assert!(message.ends_with("out.png: the disk is full"), "{message}");
+        assert_eq!(fs::read_to_string(&path).unwrap(), "earlier");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -22,7 +22,9 @@ pub(super) fn about<'a>(plan: &Plan, removed: &Sync, messages: &'a [String]) -> 
 
 fn is_hazard_on(message: &str, names: &[String]) -> bool {
     // What comes after this is about the earlier access, which may be anybody's.
-    let (finding, _) = message.split_once("Access info").unwrap_or((message, ""));
+    let finding = ["Access info", "which was previously"]
+        .into_iter()
+        .fold(message, |text, end| text.split(end).next().unwrap_or(text));
     let is_named = |name: &String| {
         finding.contains(&format!("[{name}]")) || finding.contains(&format!("name = {name},"))
     };
@@ -33,6 +35,8 @@ fn is_hazard_on(message: &str, names: &[String]) -> bool {
 /// A message less its header, its handles and its bookkeeping.
 pub(super) fn gist(message: &str) -> String {
     let body = message.splitn(3, " | ").last().unwrap_or(message);
+    // Newer layers go on to explain, in further lines.
+    let body = body.lines().next().unwrap_or(body);
     let (finding, details) = body.split_once(" Access info (").unwrap_or((body, ""));
     let finding = finding
         .split(" in VkCommandBuffer")
@@ -70,6 +74,15 @@ mod tests {
         assert!(!counts(HAZARD, "bloom"));
         assert!(!counts(HAZARD, "render pass: geometry"));
         assert!(!counts(&HAZARD.replace("SYNC-HAZARD", "VUID"), "bloom 0"));
+    }
+
+    #[test]
+    fn a_newer_layer_is_understood_too() {
+        let message = "Validation Error: [ SYNC-HAZARD-READ-AFTER-WRITE ] | vkCmdDraw(): reads \
+            VkBufferView 0x2d[tile masks], which was previously written by vkCmdDispatch[cull].\nMore.";
+        assert!(is_hazard_on(message, &["tile masks".to_owned()]));
+        assert!(!is_hazard_on(message, &["cull".to_owned()]));
+        assert!(gist(message).ends_with("written by vkCmdDispatch[cull]."));
     }
 
     #[test]

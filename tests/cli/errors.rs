@@ -108,29 +108,13 @@ fn an_unwritable_output_is_named() {
 }
 
 #[cfg(target_os = "linux")]
-mod limited {
-    use super::*;
-
-    /// Renders under the limits that the shell command `limit` sets.
-    fn render(limit: &str, size: &str) -> Outcome {
-        let folder = Folder::new();
-        let script = format!("{limit} && exec \"$0\" render volumes --size {size} -o out.png");
-        let mut command = Command::new("sh");
-        command.args(["-c", &script, AFTERGLOW]);
-        // The driver's own cache files would meet the limit too.
-        command.env("MESA_SHADER_CACHE_DISABLE", "true");
-        keeping_output(&folder, || folder.run_command(&mut command))
-    }
-
-    #[test]
-    fn a_write_that_fails_halfway_leaves_the_earlier_file() {
-        render("trap '' XFSZ && ulimit -f 2", "160x90").fails(1, &["cannot write", "out.png"]);
-    }
-
-    #[test]
-    fn a_picture_too_large_for_the_memory_is_refused() {
-        render("ulimit -v 4000000", "16384x16384").fails(1, &["MiB"]);
-    }
+#[test]
+fn a_picture_too_large_for_the_memory_is_refused() {
+    let folder = Folder::new();
+    let script = "ulimit -v 4000000 && exec \"$0\" render volumes --size 16384x16384 -o out.png";
+    let mut command = Command::new("sh");
+    command.args(["-c", script, AFTERGLOW]);
+    keeping_output(&folder, || folder.run_command(&mut command)).fails(1, &["MiB"]);
 }
 
 #[test]

@@ -114,8 +114,8 @@ fn a_split_names_its_cause() {
 
 #[test]
 fn a_dropped_barrier_keeps_only_its_layout_change() {
-    let dropped = plan("party --drop-sync bloom-extract:hdr");
-    let barrier = sync(&dropped, "bloom-extract:hdr");
+    let dropped = plan("party --drop-sync blur-x-0:bloom-0");
+    let barrier = sync(&dropped, "blur-x-0:bloom-0");
     let empty = json!({"stages": ["NONE"], "access": ["NONE"]});
     assert_eq!([&barrier["src"], &barrier["dst"]], [&empty; 2]);
     assert_eq!(

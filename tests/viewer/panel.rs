@@ -11,7 +11,8 @@ const PATH_FIELD: [u32; 2] = [220, 30];
 const SAVE_SCENE: [u32; 2] = [264, 53];
 
 fn click(viewer: &mut Viewer<'_>, [x, y]: [u32; 2]) {
-    for step in [&*format!("mousemove {x} {y}"), "mousedown 1", "mouseup 1"] {
+    // Down and up at once, since a press that lasts over slow frames is no click.
+    for step in [&*format!("mousemove {x} {y}"), "click 1"] {
         viewer.xdotool(step);
         viewer.pass(2);
     }
@@ -32,10 +33,11 @@ fn the_panel_changes_the_scene_and_not_the_camera() {
     viewer.until_logged("subpasses", false);
     click(&mut viewer, SCENE_TAB);
     click(&mut viewer, LIGHT_COUNT_OF_A_FEW_HUNDRED);
+    viewer.xdotool("mousedown 1");
     viewer.until("more lights", |now| {
         now.frame["lights"].as_u64() > Some(100)
     });
-    viewer.xdotool("mousedown 1 mousemove_relative 3 0 mouseup 1 click 4");
+    viewer.xdotool("mousemove_relative 3 0 mouseup 1 click 4");
     click(&mut viewer, SAVE_SCENE);
     viewer.until_said("saved scene-001.toml");
     assert_eq!(viewer.frame["camera"], camera);
@@ -45,8 +47,8 @@ fn the_panel_changes_the_scene_and_not_the_camera() {
     assert!(!render.transparency && !render.outlines && !render.lod && !render.subpasses);
 
     // Typed here, these letters are no commands.
-    viewer.resize([330, 60]);
     click(&mut viewer, PATH_FIELD);
+    viewer.resize([330, 60]);
     viewer.xdotool("type volumes");
     viewer.press("Return", "scene", "volumes");
     assert!(viewer.frame["vsync"] == true && viewer.frame["subpasses"] == true);
