@@ -29,8 +29,8 @@ pub(crate) trait Object: vk::Handle + Copy {
 impl<T: Object> Owned<T> {
     /// `info` may only name live objects of `device`.
     pub fn new(device: &Arc<Device>, name: &str, info: &T::Info<'_>) -> Result<Self> {
-        // SAFETY: only `gpu` and `frame` call this. They take handles from objects that they
-        // hold, formats from `Choices`, and sizes that they have checked against the limits.
+        // SAFETY: this is private to the crate. Its callers take handles from objects that they
+        // hold, formats that the device has, and sizes checked against its limits.
         let raw = unsafe { T::create(device, info) }
             .map_err(vulkan_error)
             .with_context(|| format!("cannot create {name}"))?;

@@ -49,7 +49,7 @@ impl Swapchain {
         frames_in_flight: usize,
         old: Option<&Self>,
     ) -> Result<Option<Self>> {
-        let support = surface.support(device.physical).map_err(explain_window)?;
+        let support = surface.support(device.physical).map_err(window_error)?;
         let Some([width, height]) = support.extent(window_size) else {
             return Ok(None);
         };
@@ -72,7 +72,7 @@ impl Swapchain {
         let functions = khr::swapchain::Device::new(&device.instance.raw, device);
         // SAFETY: each value is one that the surface supports, and `old` is its last swapchain.
         let raw = unsafe { functions.create_swapchain(&info, None) }
-            .map_err(explain_window)
+            .map_err(window_error)
             .context("cannot create the swapchain")?;
         device.name(raw, "swapchain");
 
@@ -175,11 +175,11 @@ fn interpret<T>(result: ash::prelude::VkResult<(T, bool)>) -> Result<(Option<T>,
         Ok((value, suboptimal)) => Ok((Some(value), suboptimal)),
         Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok((None, true)),
         Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok((None, false)),
-        Err(error) => Err(explain_window(error)),
+        Err(error) => Err(window_error(error)),
     }
 }
 
-fn explain_window(error: vk::Result) -> Error {
+fn window_error(error: vk::Result) -> Error {
     match error {
         vk::Result::ERROR_SURFACE_LOST_KHR => {
             anyhow!("the window was destroyed, or the connection to the display was lost")

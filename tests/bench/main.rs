@@ -1,39 +1,29 @@
 //! `afterglow bench`, run as a user would. Nothing here depends on how fast anything is.
 
+#[path = "../common/mod.rs"]
+mod common;
+
 #[cfg(feature = "opengl")]
 mod pictures;
 mod reports;
 
-use std::process::{Command, Output};
-
+use common::{Folder, Outcome};
 use serde_json::Value;
-use tempfile::TempDir;
-
-/// A folder with a `scene.toml`.
-struct Folder(TempDir);
 
 impl Folder {
     fn with_scene(scene: &str) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("scene.toml"), scene).unwrap();
-        Self(folder)
+        let folder = Self::new();
+        folder.write("scene.toml", scene);
+        folder
     }
 
     /// Under validation, which for OpenGL is its debug output.
-    fn run(&self, arguments: &str) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_afterglow"));
-        command.current_dir(&self.0).args(["bench", "--validate"]);
-        command.args(arguments.split_whitespace()).output().unwrap()
+    fn bench(&self, arguments: &str) -> Outcome {
+        self.run(&format!("bench --validate {arguments}"))
     }
 
     fn text(&self, arguments: &str) -> String {
-        let output = self.run(arguments);
-        assert!(
-            output.status.success(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-        String::from_utf8(output.stdout).unwrap()
+        self.bench(arguments).succeeds()
     }
 
     fn json(&self, arguments: &str) -> Value {

@@ -2,7 +2,7 @@
 
 use image::{Rgb, RgbImage};
 
-use crate::Folder;
+use crate::common::Folder;
 
 /// The same shaders on the same driver differ by rounding alone.
 const MATCHED: (&str, f64) = ("gl-matched", 55.0);
@@ -43,7 +43,7 @@ fn compare(folder: &Folder, renderers: &[(&str, f64)], arguments: &str) {
         "{report}"
     );
     let picture = |name: &str, index: usize| {
-        let path = folder.0.path().join(format!("{name}-{index}.png"));
+        let path = folder.path(&format!("{name}-{index}.png"));
         image::open(path).unwrap().into_rgb8()
     };
     let cases = report["results"]
@@ -111,9 +111,9 @@ fn diffuse_and_specular_maps() {
     let uneven = RgbImage::from_fn(16, 8, |x, y| {
         Rgb([16 * x as u8, 32 * y as u8, 255 * u8::from(x < 5)])
     });
-    uneven.save(folder.0.path().join("uneven.png")).unwrap();
+    uneven.save(folder.path("uneven.png")).unwrap();
     RgbImage::from_pixel(1, 1, Rgb([255; 3]))
-        .save(folder.0.path().join("white.png"))
+        .save(folder.path("white.png"))
         .unwrap();
     compare(
         &folder,

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::Folder;
+use crate::common::Folder;
 
 const SCENE: &str = r#"
 camera = { position = [0, 3, 4], look_at = [0, 0, 0] }
@@ -68,7 +68,7 @@ fn sweeps_vary_together_and_are_plotted() {
     let bytes = (memory(3) - memory(1)) * 1048576.0 / (640.0 * 480.0);
     assert!((20.0..28.0).contains(&bytes), "{bytes} bytes a pixel");
 
-    let svg = std::fs::read_to_string(folder.0.path().join("lines.svg")).unwrap();
+    let svg = std::fs::read_to_string(folder.path("lines.svg")).unwrap();
     for text in [
         "<svg",
         "<polyline",
@@ -109,7 +109,7 @@ fn the_table_fits_80_columns_and_a_plot_without_a_sweep_has_bars() {
         .skip(1);
     let names = rows.map_while(|line| line.split_whitespace().next());
     assert_eq!(names.collect::<Vec<_>>(), ["tiled", "compute"]);
-    let svg = std::fs::read_to_string(folder.0.path().join("bars.svg")).unwrap();
+    let svg = std::fs::read_to_string(folder.path("bars.svg")).unwrap();
     assert!(svg.contains("compute") && svg.matches("<rect").count() == 3);
 }
 
@@ -130,13 +130,9 @@ fn wrong_arguments_are_named() {
         ("--plot nowhere/plot.svg", 1, "nowhere"),
         ("--pictures nowhere", 1, "nowhere"),
     ] {
-        let output = folder.run(&format!("scene.toml {arguments}"));
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert_eq!(output.status.code(), Some(status), "{arguments}: {message}");
-        assert!(
-            message.contains(words) && output.stdout.is_empty(),
-            "{arguments}: {message}"
-        );
+        folder
+            .bench(&format!("scene.toml {arguments}"))
+            .fails(status, &[words]);
     }
 }
 
