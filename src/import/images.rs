@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
-use super::cache::{Identity, Sources};
+use super::cache::{ByAddress, SourceFiles};
 use super::files;
 use super::limits::{self, at_most};
 use super::progress::Progress;
@@ -14,7 +14,7 @@ use super::progress::Progress;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum ImageSource {
     File(PathBuf),
-    Embedded(Identity<EmbeddedImage>),
+    Embedded(ByAddress<EmbeddedImage>),
 }
 
 /// An image file inside a model file.
@@ -32,7 +32,7 @@ impl ImageSource {
     }
 
     /// The image has at least one pixel.
-    pub fn read(&self, sources: &mut Sources) -> Result<DynamicImage> {
+    pub fn read(&self, sources: &mut SourceFiles) -> Result<DynamicImage> {
         let _progress = Progress::new("reading", &self.name(), None);
         let image = match self {
             Self::File(path) => {
@@ -68,7 +68,7 @@ pub(super) fn is_float(image: &DynamicImage) -> bool {
 }
 
 /// Within what a half float holds; NaN becomes 0.
-pub(super) fn tamed(value: f32) -> f32 {
+pub(super) fn clamp_to_half(value: f32) -> f32 {
     if value > 0.0 {
         value.min(half::f16::MAX.to_f32())
     } else {

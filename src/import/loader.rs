@@ -6,8 +6,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 
 use super::cache::Cache;
+use super::formats::{self, ModelKey};
 use super::limits::{self, at_most};
-use super::model::{Model, ModelKey};
+use super::model::Model;
 use super::placement::Placement;
 use super::texture::Textures;
 use super::{check, lut, material, sky};
@@ -78,10 +79,10 @@ impl Loader {
             sky: sky.transpose()?,
             lut: lut.transpose()?,
         };
-        self.models.sweep();
-        self.textures.sweep();
-        self.skies.sweep();
-        self.luts.sweep();
+        self.models.evict_unused();
+        self.textures.evict_unused();
+        self.skies.evict_unused();
+        self.luts.evict_unused();
         Ok(stage)
     }
 
@@ -106,7 +107,7 @@ impl Loader {
 
     fn add(&mut self, object: &Object, render: &RenderSettings, all: &mut Contents) -> Result<()> {
         let key = ModelKey::from(&object.mesh);
-        let read = |sources: &mut _| Model::read(&key, sources).map(Arc::new);
+        let read = |sources: &mut _| formats::read(&key, sources).map(Arc::new);
         let model = self.models.get(&key, read);
         let added = model.and_then(|model| self.place(object, &model, render, all));
         match &object.mesh {
@@ -132,7 +133,7 @@ impl Loader {
 
         for part in &model.parts {
             let mut material =
-                material::dress(&part.surface, &object.material, render, &mut self.textures)?;
+                material::resolve(&part.material, &object.material, render, &mut self.textures)?;
             // Without texture coordinates a surface has no directions for these to act in.
             for slot in [MapSlot::Normal, MapSlot::Height] {
                 material.maps[slot as usize].take_if(|map| !part.shape.has_uvs(map.uv_set));

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use meshopt::{SimplifyOptions, VertexDataAdapter};
 
-use super::geometry::Renumbering;
+use super::geometry::IndexRemap;
 use crate::stage::{Aabb, Lod, Mesh};
 
 /// Each level aims at this share of the triangles of the one before.
@@ -45,7 +45,7 @@ pub(super) fn add_levels(mesh: &mut Mesh, has_seams: bool) {
         &mut mesh.lods[0].indices.as_chunks().0.to_vec(),
         &mesh.positions,
     );
-    let mut renumbering = Renumbering::new(mesh.positions.len());
+    let mut remap = IndexRemap::new(mesh.positions.len());
     while let Some(finer) = mesh
         .lods
         .last()
@@ -59,7 +59,7 @@ pub(super) fn add_levels(mesh: &mut Mesh, has_seams: bool) {
         let mut worst = 0.0_f32;
         for piece in &mut pieces {
             let (mut indices, error) = simplified(piece, options);
-            let used = renumbering.compact(&mut indices);
+            let used = remap.compact(&mut indices);
             meshopt::optimize_vertex_cache_in_place(&mut indices, used.len());
             *piece = indices.iter().map(|&index| used[index as usize]).collect();
             worst = worst.max(error);

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use glam::{DVec3, Vec3};
 use image::Rgb32FImage;
 
-use super::cache::Sources;
+use super::cache::SourceFiles;
 use super::files;
 use super::images::ImageSource;
 use super::limits::{self, at_most};
@@ -16,7 +16,7 @@ use crate::stage::{Cube, Curves, Lut};
 
 const UNIT_DOMAIN: [Vec3; 2] = [Vec3::ZERO, Vec3::ONE];
 
-pub(super) fn read(path: &Path, sources: &mut Sources) -> Result<Arc<Lut>> {
+pub(super) fn read(path: &Path, sources: &mut SourceFiles) -> Result<Arc<Lut>> {
     let name = path.display().to_string();
     let tables = if files::extension(path) == "cube" {
         sources.note(path);

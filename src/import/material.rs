@@ -6,16 +6,16 @@ use anyhow::{Context, Result};
 use glam::{Affine2, Vec2, Vec3};
 
 use super::images::ImageSource;
-use super::texture::{Recipe, Textures};
+use super::texture::{TextureSource, Textures};
 use crate::scene::{MaterialOverride, RenderSettings};
 use crate::stage::{AlphaMode, Map, MapSlot, Material, Sampling, Shading};
 
-const USUAL_CUTOFF: f32 = 0.5;
-const USUAL_ROUGHNESS: f32 = 0.5;
+const DEFAULT_CUTOFF: f32 = 0.5;
+const DEFAULT_ROUGHNESS: f32 = 0.5;
 
 /// A material as a model describes it, before any image is read.
 #[derive(Clone, Default)]
-pub(super) struct Surface {
+pub(super) struct MaterialSource {
     /// Without its maps and its alpha mode.
     pub factors: Material,
     /// `None` leaves it to the opacity and the diffuse map.
@@ -27,16 +27,16 @@ pub(super) struct Surface {
 /// A [`Map`] whose texture is still to be made.
 #[derive(Clone)]
 pub(super) struct MapSource {
-    pub recipe: Recipe,
+    pub texture: TextureSource,
     pub uv_set: usize,
     pub transform: Affine2,
     pub sampling: Sampling,
 }
 
 impl MapSource {
-    pub fn new(recipe: Recipe) -> Self {
+    pub fn new(texture: TextureSource) -> Self {
         Self {
-            recipe,
+            texture,
             uv_set: 0,
             transform: Affine2::IDENTITY,
             sampling: Sampling::default(),
@@ -44,30 +44,31 @@ impl MapSource {
     }
 }
 
-pub(super) fn dress(
-    surface: &Surface,
-    wishes: &MaterialOverride,
+/// Applies the overrides and the render settings, and loads the textures.
+pub(super) fn resolve(
+    own: &MaterialSource,
+    overrides: &MaterialOverride,
     render: &RenderSettings,
     textures: &mut Textures,
 ) -> Result<Material> {
-    let mut material = overridden(&surface.factors, wishes);
-    let mut own_maps = surface.maps.clone();
+    let mut material = overridden(&own.factors, overrides);
+    let mut own_maps = own.maps.clone();
     // The two shading models read this map in different ways.
-    if is_ggx(&material) != is_ggx(&surface.factors) {
+    if is_ggx(&material) != is_ggx(&own.factors) {
         own_maps[MapSlot::Specular as usize] = None;
     }
 
-    let repeat = Affine2::from_scale(wishes.uv_scale.unwrap_or(Vec2::ONE));
+    let repeat = Affine2::from_scale(overrides.uv_scale.unwrap_or(Vec2::ONE));
     let mut has_holes = false;
-    for (slot, wish) in wished_maps(wishes) {
-        let (source, loaded) = match (wish, own_maps[slot as usize].take()) {
+    for (slot, given) in override_maps(overrides) {
+        let (source, loaded) = match (given, own_maps[slot as usize].take()) {
             _ if slot == MapSlot::Normal && !render.normal_maps => continue,
             _ if slot == MapSlot::Height && !render.parallax => continue,
-            (Some((key, recipe)), _) => {
-                let loaded = textures.required(&recipe).context(key)?;
-                (MapSource::new(recipe), loaded)
+            (Some((key, texture)), _) => {
+                let loaded = textures.required(&texture).context(key)?;
+                (MapSource::new(texture), loaded)
             }
-            (None, Some(source)) => match textures.optional(&source.recipe)? {
+            (None, Some(source)) => match textures.optional(&source.texture)? {
                 Some(loaded) => (source, loaded),
                 None => continue,
             },
@@ -82,14 +83,14 @@ pub(super) fn dress(
         });
     }
 
-    let own_mode = surface.alpha.filter(|_| wishes.diffuse_map.is_none());
-    material.alpha = match (wishes.alpha_cutoff, own_mode) {
+    let own_mode = own.alpha.filter(|_| overrides.diffuse_map.is_none());
+    material.alpha = match (overrides.alpha_cutoff, own_mode) {
         _ if !render.transparency => AlphaMode::Opaque,
-        _ if wishes.opacity.is_some_and(|opacity| opacity < 1.0) => AlphaMode::Blend,
+        _ if overrides.opacity.is_some_and(|opacity| opacity < 1.0) => AlphaMode::Blend,
         (Some(cutoff), _) => AlphaMode::Mask(cutoff),
         (None, Some(mode)) => mode,
         _ if material.opacity < 1.0 => AlphaMode::Blend,
-        _ if has_holes => AlphaMode::Mask(USUAL_CUTOFF),
+        _ if has_holes => AlphaMode::Mask(DEFAULT_CUTOFF),
         _ => AlphaMode::Opaque,
     };
     Ok(material)
@@ -99,22 +100,38 @@ fn is_ggx(material: &Material) -> bool {
     matches!(material.shading, Shading::Ggx { .. })
 }
 
-/// For each slot, the key and the recipe of the scene's own map.
-fn wished_maps(
-    wishes: &MaterialOverride,
-) -> [(MapSlot, Option<(&'static str, Recipe)>); MapSlot::COUNT] {
-    let wish = |key, path: &Option<PathBuf>, recipe: fn(ImageSource) -> Recipe| {
-        Some((key, recipe(ImageSource::File(path.clone()?))))
+/// For each slot, the key and the texture of the scene's own map.
+fn override_maps(
+    overrides: &MaterialOverride,
+) -> [(MapSlot, Option<(&'static str, TextureSource)>); MapSlot::COUNT] {
+    let given = |key, path: &Option<PathBuf>, texture: fn(ImageSource) -> TextureSource| {
+        Some((key, texture(ImageSource::File(path.clone()?))))
     };
-    let diffuse = wish(
+    let diffuse = given(
         "material.diffuse_map",
-        &wishes.diffuse_map,
-        Recipe::ColorAndAlpha,
+        &overrides.diffuse_map,
+        TextureSource::ColorAndAlpha,
     );
-    let specular = wish("material.specular_map", &wishes.specular_map, Recipe::Data);
-    let emission = wish("material.emission_map", &wishes.emission_map, Recipe::Color);
-    let normal = wish("material.normal_map", &wishes.normal_map, Recipe::Data);
-    let height = wish("material.height_map", &wishes.height_map, Recipe::Data);
+    let specular = given(
+        "material.specular_map",
+        &overrides.specular_map,
+        TextureSource::Data,
+    );
+    let emission = given(
+        "material.emission_map",
+        &overrides.emission_map,
+        TextureSource::Color,
+    );
+    let normal = given(
+        "material.normal_map",
+        &overrides.normal_map,
+        TextureSource::Data,
+    );
+    let height = given(
+        "material.height_map",
+        &overrides.height_map,
+        TextureSource::Data,
+    );
     [
         (MapSlot::Diffuse, diffuse),
         (MapSlot::Specular, specular),
@@ -126,30 +143,30 @@ fn wished_maps(
 }
 
 /// A map that comes without its factor is meant to be seen as it is, so the factor is 1.
-fn overridden(own: &Material, wishes: &MaterialOverride) -> Material {
+fn overridden(own: &Material, overrides: &MaterialOverride) -> Material {
     let white_for = |map: &Option<PathBuf>| map.as_ref().map(|_| Vec3::ONE);
-    let diffuse = wishes.diffuse.or(white_for(&wishes.diffuse_map));
-    let emission = wishes.emission.or(white_for(&wishes.emission_map));
+    let diffuse = overrides.diffuse.or(white_for(&overrides.diffuse_map));
+    let emission = overrides.emission.or(white_for(&overrides.emission_map));
     Material {
-        shading: shading(own.shading, wishes),
+        shading: shading(own.shading, overrides),
         diffuse: diffuse.unwrap_or(own.diffuse),
         emission: emission.unwrap_or(own.emission),
-        opacity: wishes.opacity.unwrap_or(own.opacity),
-        two_sided: wishes.two_sided.unwrap_or(own.two_sided),
-        stripes: wishes.stripes.unwrap_or(own.stripes),
-        height_scale: wishes.height_scale.unwrap_or(own.height_scale),
+        opacity: overrides.opacity.unwrap_or(own.opacity),
+        two_sided: overrides.two_sided.unwrap_or(own.two_sided),
+        stripes: overrides.stripes.unwrap_or(own.stripes),
+        height_scale: overrides.height_scale.unwrap_or(own.height_scale),
         ..own.clone()
     }
 }
 
-fn shading(own: Shading, wishes: &MaterialOverride) -> Shading {
-    let mapped = wishes.specular_map.as_ref().map(|_| 1.0);
-    let wants_ggx = wishes.metallic.or(wishes.roughness).is_some();
-    let wants_blinn_phong = !wants_ggx && wishes.specular.or(wishes.shininess).is_some();
+fn shading(own: Shading, overrides: &MaterialOverride) -> Shading {
+    let mapped = overrides.specular_map.as_ref().map(|_| 1.0);
+    let wants_ggx = overrides.metallic.or(overrides.roughness).is_some();
+    let wants_blinn_phong = !wants_ggx && overrides.specular.or(overrides.shininess).is_some();
     let base = match own {
         Shading::BlinnPhong { .. } if wants_ggx => Shading::Ggx {
             metallic: 0.0,
-            roughness: USUAL_ROUGHNESS,
+            roughness: DEFAULT_ROUGHNESS,
         },
         Shading::Ggx { .. } if wants_blinn_phong => Material::default().shading,
         _ => own,
@@ -159,15 +176,15 @@ fn shading(own: Shading, wishes: &MaterialOverride) -> Shading {
             specular,
             shininess,
         } => Shading::BlinnPhong {
-            specular: wishes.specular.or(mapped).unwrap_or(specular),
-            shininess: wishes.shininess.unwrap_or(shininess),
+            specular: overrides.specular.or(mapped).unwrap_or(specular),
+            shininess: overrides.shininess.unwrap_or(shininess),
         },
         Shading::Ggx {
             metallic,
             roughness,
         } => Shading::Ggx {
-            metallic: wishes.metallic.or(mapped).unwrap_or(metallic),
-            roughness: wishes.roughness.or(mapped).unwrap_or(roughness),
+            metallic: overrides.metallic.or(mapped).unwrap_or(metallic),
+            roughness: overrides.roughness.or(mapped).unwrap_or(roughness),
         },
     }
 }

@@ -1,12 +1,12 @@
 //! Files in; a [`Scene`](crate::Scene), and from it a [`Stage`](crate::Stage), out.
 //!
-//! `scene_file` reads and writes TOML. `loader` is the way from there: it has the numbers
-//! checked, each model read by `obj` or `gltf`, and the results placed and dressed.
+//! `scene_file` reads and writes TOML. `loader` checks a scene's numbers, reads each model
+//! through `formats`, and applies each object's transform and material.
 
-mod bare;
 mod cache;
 mod check;
 mod files;
+mod formats;
 mod geometry;
 mod gltf;
 mod images;
@@ -17,10 +17,12 @@ mod lut;
 mod material;
 mod mipmap;
 mod model;
+mod model_scene;
 mod normals;
 mod obj;
 mod placement;
 mod progress;
+mod repair;
 mod scene_file;
 mod sky;
 mod tangents;

@@ -1,39 +1,16 @@
 //! What every model format is read into.
 
-use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3};
 
-use super::cache::{Identity, Sources};
 use super::geometry::Geometry;
-use super::material::Surface;
+use super::material::MaterialSource;
 use super::progress::Progress;
-use super::{files, gltf, lod, obj, tangents, text};
-use crate::builtin;
-use crate::scene::{Light, LightKind, MeshData, MeshSource};
+use super::{lod, tangents};
+use crate::scene::{Light, LightKind};
 use crate::stage::Mesh;
-
-pub(super) const EXTENSIONS: [&str; 3] = ["obj", "gltf", "glb"];
-
-/// A [`MeshSource`] that is cheap to compare.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum ModelKey {
-    BuiltIn(String),
-    File(PathBuf),
-    Data(Identity<MeshData>),
-}
-
-impl From<&MeshSource> for ModelKey {
-    fn from(source: &MeshSource) -> Self {
-        match source {
-            MeshSource::BuiltIn(name) => Self::BuiltIn(name.clone()),
-            MeshSource::File(path) => Self::File(path.clone()),
-            MeshSource::Data(data) => Self::Data(Identity(data.clone())),
-        }
-    }
-}
 
 pub(super) struct Model {
     /// Never empty.
@@ -44,10 +21,10 @@ pub(super) struct Model {
     pub camera: Option<ModelCamera>,
 }
 
-/// Triangles of one material, and each place where the model has them.
+/// Triangles of one material, and the transform of each instance.
 pub(super) struct Part {
     pub shape: Shape,
-    pub surface: Surface,
+    pub material: MaterialSource,
     pub transforms: Vec<DAffine3>,
 }
 
@@ -75,36 +52,6 @@ impl ModelLight {
 }
 
 impl Model {
-    pub fn read(key: &ModelKey, sources: &mut Sources) -> Result<Self> {
-        match key {
-            ModelKey::BuiltIn(name) => {
-                let data = builtin::mesh(name).with_context(|| {
-                    let hint = text::suggestion(name, builtin::MESH_NAMES);
-                    format!("no mesh {} is built in; {hint}", text::quoted(name))
-                })?;
-                Self::from_data(name, &data)
-            }
-            ModelKey::Data(data) => Self::from_data("mesh data", &data.0).context("mesh data"),
-            ModelKey::File(path) => {
-                sources.note(path);
-                match files::extension(path).as_str() {
-                    "obj" => obj::read(path, sources),
-                    "gltf" | "glb" => gltf::read(path, sources),
-                    _ => bail!("a model must be an .obj, .gltf or .glb file"),
-                }
-            }
-        }
-    }
-
-    fn from_data(name: &str, data: &MeshData) -> Result<Self> {
-        let (geometry, transform) = Geometry::from_data(data)?;
-        Self::new(vec![Part {
-            shape: Shape::new(name.to_owned(), geometry),
-            surface: Surface::default(),
-            transforms: vec![transform],
-        }])
-    }
-
     /// A model without lights or camera.
     pub fn new(mut parts: Vec<Part>) -> Result<Self> {
         parts.retain(|part| !part.shape.geometry.triangles.is_empty());
@@ -113,9 +60,9 @@ impl Model {
         let mut bounds = [DVec3::INFINITY, DVec3::NEG_INFINITY];
         for part in &mut parts {
             part.shape.has_seams = has_seams;
-            let outline = part.shape.outline(part.transforms.len());
+            let points = part.shape.bounding_points(part.transforms.len());
             for transform in &part.transforms {
-                for point in outline.iter().map(|&p| transform.transform_point3(p)) {
+                for point in points.iter().map(|&p| transform.transform_point3(p)) {
                     bounds = [bounds[0].min(point), bounds[1].max(point)];
                 }
             }
@@ -160,7 +107,7 @@ impl Shape {
     }
 
     /// Points that bound the shape: all of its own, unless there are too many `copies`.
-    fn outline(&self, copies: usize) -> Vec<DVec3> {
+    fn bounding_points(&self, copies: usize) -> Vec<DVec3> {
         const AFFORDABLE: usize = 1 << 22;
         let vertices = &self.geometry.vertices;
         if vertices.len() * copies.saturating_sub(1) > AFFORDABLE {

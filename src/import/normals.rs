@@ -23,10 +23,10 @@ const BACK_TO_BACK: f32 = -0.95;
 const MOST_NEIGHBOURS: usize = 64;
 
 /// Fills in zero normals and joins equal vertices. The triangles keep their order.
-/// `points` is [`Geometry::points`], and no triangle may be without area.
+/// `position_ids` is [`Geometry::position_ids`], and no triangle may be without area.
 pub(super) fn complete(
     geometry: &Geometry,
-    points: &[u32],
+    position_ids: &[u32],
     smoothing: impl Fn(usize) -> Smoothing,
 ) -> Geometry {
     let Geometry {
@@ -34,7 +34,7 @@ pub(super) fn complete(
         triangles,
     } = geometry;
     if vertices.iter().all(|vertex| vertex.normal != Vec3::ZERO) {
-        return geometry.rewelded(points, |_, vertex| vertex);
+        return geometry.welded(position_ids, |_, vertex| vertex);
     }
     let face_normal = |&triangle| area_vector(vertices, triangle).normalize().as_vec3();
     let faces: Vec<Vec3> = triangles.iter().map(face_normal).collect();
@@ -43,9 +43,9 @@ pub(super) fn complete(
         .flat_map(|&t| angles(vertices, t))
         .collect();
     let corners = triangles.as_flattened();
-    let fans = Fans::new(corners, points);
+    let adjacency = Adjacency::new(corners, position_ids);
 
-    geometry.rewelded(points, |corner, vertex| {
+    geometry.welded(position_ids, |corner, vertex| {
         if vertex.normal != Vec3::ZERO {
             return vertex;
         }
@@ -61,11 +61,13 @@ pub(super) fn complete(
             Smoothing::Group(_) => BACK_TO_BACK,
         };
         // Weighting by angle makes the result independent of how polygons were cut up.
-        let sum: Vec3 = (fans.around(points[corners[corner] as usize], corner).iter())
-            .map(|&other| (other as usize / 3, angles[other as usize]))
-            .filter(|&(face, _)| smoothing(face) == rule && faces[face].dot(own) > least_cosine)
-            .map(|(face, angle)| faces[face] * angle)
-            .sum();
+        let sum: Vec3 = (adjacency
+            .around(position_ids[corners[corner] as usize], corner)
+            .iter())
+        .map(|&other| (other as usize / 3, angles[other as usize]))
+        .filter(|&(face, _)| smoothing(face) == rule && faces[face].dot(own) > least_cosine)
+        .map(|(face, angle)| faces[face] * angle)
+        .sum();
         Vertex {
             normal: sum.normalize_or(own),
             ..vertex
@@ -80,15 +82,15 @@ fn angles(vertices: &[Vertex], triangle: [u32; 3]) -> [f32; 3] {
 }
 
 /// The corners at each point, in one array.
-struct Fans {
+struct Adjacency {
     starts: Vec<u32>,
     corners: Vec<u32>,
 }
 
-impl Fans {
-    fn new(indices: &[u32], points: &[u32]) -> Self {
-        let point = |index: u32| points[index as usize] as usize;
-        let mut starts = vec![0; points.len() + 1];
+impl Adjacency {
+    fn new(indices: &[u32], position_ids: &[u32]) -> Self {
+        let point = |index: u32| position_ids[index as usize] as usize;
+        let mut starts = vec![0; position_ids.len() + 1];
         for &index in indices {
             starts[point(index)] += 1;
         }
@@ -116,16 +118,21 @@ impl Fans {
 }
 
 /// Whether every piece is closed and wound outwards, so that no back face can be seen.
-pub(super) fn is_solid(geometry: &Geometry, points: &[u32]) -> bool {
+pub(super) fn is_solid(geometry: &Geometry, position_ids: &[u32]) -> bool {
     let triangles = || {
         let triangles = geometry.triangles.iter();
-        triangles.map(|triangle| (*triangle, triangle.map(|index| points[index as usize])))
+        triangles.map(|triangle| {
+            (
+                *triangle,
+                triangle.map(|index| position_ids[index as usize]),
+            )
+        })
     };
 
     // In a closed surface each edge is also walked backwards, so these hashes cancel.
     let hasher = BuildHasherDefault::<DefaultHasher>::default();
     let mut balance = 0_u64;
-    let mut pieces = Pieces((0..points.len() as u32).collect());
+    let mut pieces = UnionFind((0..position_ids.len() as u32).collect());
     for (_, [a, b, c]) in triangles() {
         for (from, to) in [(a, b), (b, c), (c, a)] {
             let hash = hasher.hash_one(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
@@ -138,7 +145,7 @@ pub(super) fn is_solid(geometry: &Geometry, points: &[u32]) -> bool {
         return false;
     }
 
-    let mut volumes = vec![0.0; points.len()];
+    let mut volumes = vec![0.0; position_ids.len()];
     for (triangle, [point, ..]) in triangles() {
         let corner = geometry.vertices[triangle[0] as usize].position.as_dvec3();
         volumes[pieces.root(point)] += area_vector(&geometry.vertices, triangle).dot(corner);
@@ -146,10 +153,10 @@ pub(super) fn is_solid(geometry: &Geometry, points: &[u32]) -> bool {
     volumes.iter().all(|&volume| volume >= 0.0)
 }
 
-/// Union-find over points.
-struct Pieces(Vec<u32>);
+/// Union-find over positions.
+struct UnionFind(Vec<u32>);
 
-impl Pieces {
+impl UnionFind {
     fn root(&mut self, point: u32) -> usize {
         let mut point = point as usize;
         while self.0[point] as usize != point {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-const PATIENCE: Duration = Duration::from_millis(600);
+const DELAY: Duration = Duration::from_millis(600);
 const TICK: Duration = Duration::from_millis(100);
 
 /// Clears its line when dropped.
@@ -31,7 +31,7 @@ impl Progress {
             let bar = bar.clone();
             let thread = thread::spawn(move || {
                 let outlasts = |time| stopped.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
-                if outlasts(PATIENCE) {
+                if outlasts(DELAY) {
                     bar.set_draw_target(ProgressDrawTarget::stderr());
                     while outlasts(TICK) {
                         bar.tick();

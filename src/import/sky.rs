@@ -6,14 +6,14 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use image::Rgb32FImage;
 
-use super::cache::Sources;
+use super::cache::SourceFiles;
 use super::images::{self, ImageSource};
 use super::text;
 use crate::builtin;
 use crate::scene::SkySource;
 use crate::stage::Sky;
 
-pub(super) fn read(source: &SkySource, sources: &mut Sources) -> Result<Arc<Sky>> {
+pub(super) fn read(source: &SkySource, sources: &mut SourceFiles) -> Result<Arc<Sky>> {
     let (name, panorama) = match source {
         SkySource::BuiltIn(name) => {
             let panorama = builtin::sky(name).with_context(|| {
@@ -28,7 +28,7 @@ pub(super) fn read(source: &SkySource, sources: &mut Sources) -> Result<Arc<Sky>
     Ok(Arc::new(Sky::from_panorama(&name, &panorama)))
 }
 
-fn cube(paths: &[PathBuf; 6], sources: &mut Sources) -> Result<Rgb32FImage> {
+fn cube(paths: &[PathBuf; 6], sources: &mut SourceFiles) -> Result<Rgb32FImage> {
     let mut faces: [Rgb32FImage; 6] = Default::default();
     for (index, path) in paths.iter().enumerate() {
         faces[index] = radiance(path, sources)?;
@@ -42,10 +42,10 @@ fn cube(paths: &[PathBuf; 6], sources: &mut Sources) -> Result<Rgb32FImage> {
     Ok(Sky::panorama_from_faces(&faces))
 }
 
-fn radiance(path: &Path, sources: &mut Sources) -> Result<Rgb32FImage> {
+fn radiance(path: &Path, sources: &mut SourceFiles) -> Result<Rgb32FImage> {
     let image = ImageSource::File(path.to_owned()).read(sources)?;
     let linear = if images::is_float(&image) {
-        images::tamed
+        images::clamp_to_half
     } else {
         images::srgb_to_linear
     };

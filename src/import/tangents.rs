@@ -15,7 +15,7 @@ pub(super) fn generate(geometry: &Geometry, uv_set: usize) -> Geometry {
     // A corner that gets no tangent, for whatever reason, gets an arbitrary one below.
     let _ = bevy_mikktspace::generate_tangents(&mut corners);
     let each_alone: Vec<u32> = (0..geometry.vertices.len() as u32).collect();
-    geometry.rewelded(&each_alone, |corner, vertex| {
+    geometry.welded(&each_alone, |corner, vertex| {
         let found = corners.tangents[corner];
         let along = found.truncate().reject_from_normalized(vertex.normal);
         let along = along.normalize_or(vertex.normal.any_orthonormal_vector());

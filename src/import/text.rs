@@ -116,7 +116,7 @@ fn without_comment(line: &str) -> &str {
 }
 
 /// A finite number, and its spelling as Rust reads it.
-pub(super) fn spelled_number(word: &str) -> Result<(f64, Cow<'_, str>)> {
+pub(super) fn number_and_text(word: &str) -> Result<(f64, Cow<'_, str>)> {
     let (value, spelling) = match word.parse::<f64>() {
         Ok(value) => (Some(value), Cow::Borrowed(word)),
         Err(_) => {
@@ -133,7 +133,7 @@ pub(super) fn spelled_number(word: &str) -> Result<(f64, Cow<'_, str>)> {
 
 /// A finite number, with a decimal point or comma.
 pub(super) fn number(word: &str) -> Result<f64> {
-    spelled_number(word).map(|(value, _)| value)
+    number_and_text(word).map(|(value, _)| value)
 }
 
 /// A piece of a file, made short and harmless enough for a message.

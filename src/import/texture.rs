@@ -7,7 +7,7 @@ use glam::Vec3;
 use image::imageops::{self, FilterType};
 use image::{DynamicImage, GrayImage, Luma, Rgba, RgbaImage};
 
-use super::cache::{Cache, Sources};
+use super::cache::{Cache, SourceFiles};
 use super::images::{self, ImageSource};
 use super::limits::TooMany;
 use super::mipmap;
@@ -18,7 +18,7 @@ const BUMP_HEIGHT: f32 = 0.01;
 
 /// How a texture is made from one image or two.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Recipe {
+pub(super) enum TextureSource {
     /// Colour; any alpha is ignored.
     Color(ImageSource),
     ColorAndAlpha(ImageSource),
@@ -36,7 +36,7 @@ pub(super) enum Recipe {
 }
 
 #[derive(Clone)]
-pub(super) struct Loaded {
+pub(super) struct LoadedTexture {
     pub texture: Arc<Texture>,
     /// Whether a part of it is mostly transparent.
     pub has_holes: bool,
@@ -44,18 +44,18 @@ pub(super) struct Loaded {
 
 /// Remembers failures too, so that each is one warning however often the scene is loaded.
 #[derive(Default)]
-pub(super) struct Textures(Cache<Recipe, Result<Loaded, String>>);
+pub(super) struct Textures(Cache<TextureSource, Result<LoadedTexture, String>>);
 
 impl Textures {
     /// For a map that the scene itself names.
-    pub fn required(&mut self, recipe: &Recipe) -> Result<Loaded> {
-        let loaded = self.0.get(recipe, |sources| recipe.make(sources).map(Ok))?;
+    pub fn required(&mut self, source: &TextureSource) -> Result<LoadedTexture> {
+        let loaded = self.0.get(source, |sources| source.make(sources).map(Ok))?;
         loaded.map_err(|problem| anyhow!(problem))
     }
 
     /// For a model's map, which it can do without.
-    pub fn optional(&mut self, recipe: &Recipe) -> Result<Option<Loaded>> {
-        let loaded = self.0.get(recipe, |sources| match recipe.make(sources) {
+    pub fn optional(&mut self, source: &TextureSource) -> Result<Option<LoadedTexture>> {
+        let loaded = self.0.get(source, |sources| match source.make(sources) {
             Err(error) if !error.is::<TooMany>() => {
                 log::warn!("{error:#}; going on without this texture");
                 Ok(Err(format!("{error:#}")))
@@ -65,13 +65,13 @@ impl Textures {
         Ok(loaded?.ok())
     }
 
-    pub fn sweep(&mut self) {
-        self.0.sweep();
+    pub fn evict_unused(&mut self) {
+        self.0.evict_unused();
     }
 }
 
-impl Recipe {
-    fn make(&self, sources: &mut Sources) -> Result<Loaded> {
+impl TextureSource {
+    fn make(&self, sources: &mut SourceFiles) -> Result<LoadedTexture> {
         let mut names = Vec::new();
         let mut read = |source: &ImageSource| {
             names.push(source.name());
@@ -96,13 +96,13 @@ impl Recipe {
     }
 }
 
-fn finish(name: String, image: DynamicImage, format: TexelFormat) -> Loaded {
+fn finish(name: String, image: DynamicImage, format: TexelFormat) -> LoadedTexture {
     let (width, height) = (image.width(), image.height());
     let (format, bytes, has_holes) = if images::is_float(&image) {
         let texels = image.into_rgba32f();
         let halves = texels
             .iter()
-            .map(|&v| half::f16::from_f32(images::tamed(v)));
+            .map(|&v| half::f16::from_f32(images::clamp_to_half(v)));
         let bytes = halves.flat_map(half::f16::to_ne_bytes).collect();
         let has_holes = texels.pixels().any(|texel| texel[3] < 0.5);
         (TexelFormat::Half, bytes, has_holes)
@@ -121,7 +121,7 @@ fn finish(name: String, image: DynamicImage, format: TexelFormat) -> Loaded {
         format,
         levels: mipmap::chain(largest, format),
     });
-    Loaded { texture, has_holes }
+    LoadedTexture { texture, has_holes }
 }
 
 fn opaque(image: DynamicImage) -> DynamicImage {

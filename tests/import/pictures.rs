@@ -87,7 +87,7 @@ fn a_texture_may_be_wider_than_the_device_allows() {
 }
 
 #[test]
-fn a_bare_model_looks_the_same_in_any_units_and_anywhere() {
+fn a_model_by_itself_looks_the_same_in_any_units_and_anywhere() {
     let folder = Folder::new();
     let picture = |unit: f64, offset: f64| {
         let corners = [
@@ -136,7 +136,7 @@ fn a_gltf_light_has_its_physical_brightness_on_a_mirrored_node_in_every_mode() {
 }
 
 #[test]
-fn a_bare_metal_mirrors_the_sky_in_its_own_colour() {
+fn a_metal_by_itself_mirrors_the_sky_in_its_own_colour() {
     let (folder, mut file) = (Folder::new(), Gltf::square());
     let gold = json!({ "baseColorFactor": [1, 0.5, 0, 1], "roughnessFactor": 0.1 });
     file.json["materials"][0]["pbrMetallicRoughness"] = gold;

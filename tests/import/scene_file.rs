@@ -74,7 +74,7 @@ fn a_tidy_file_is_written_back_letter_for_letter() {
 }
 
 #[test]
-fn built_in_scenes_and_bare_models_survive_saving_anywhere() {
+fn built_in_scenes_and_models_survive_saving_anywhere() {
     let folder = Folder::new();
     let model = folder.write("Square.OBJ", SQUARE);
     for name in [Path::new("party"), Path::new("gallery"), &model] {

@@ -11,7 +11,7 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 use gltf::json::validation::Checked;
 use gltf::json::{self, Index, Root, Value};
 
-use crate::import::cache::Sources;
+use crate::import::cache::SourceFiles;
 use crate::import::text::{self, quoted};
 use crate::import::{files, limits};
 
@@ -54,7 +54,7 @@ impl<'a> Document<'a> {
         })
     }
 
-    pub fn read_buffers(&mut self, sources: &mut Sources) -> Result<()> {
+    pub fn read_buffers(&mut self, sources: &mut SourceFiles) -> Result<()> {
         let mut total = 0;
         for (index, buffer) in self.root.buffers.iter().enumerate() {
             let resource = buffer.uri.as_ref().map(|uri| self.resolve(uri, sources));
@@ -84,7 +84,7 @@ impl<'a> Document<'a> {
         self.buffers.iter().map(|buffer| buffer.len() as u64).sum()
     }
 
-    pub fn resolve(&self, uri: &str, sources: &mut Sources) -> Result<Resource> {
+    pub fn resolve(&self, uri: &str, sources: &mut SourceFiles) -> Result<Resource> {
         if uri.starts_with("data:") {
             let (_, data) = uri
                 .split_once(";base64,")
@@ -170,17 +170,17 @@ fn parse(text: &str) -> Result<Root> {
 
     // glTF lets an empty scene leave out its nodes, and the crate does not.
     let scenes = tree.get_mut("scenes").and_then(Value::as_array_mut);
-    let mut is_mended = false;
+    let mut is_patched = false;
     for scene in scenes
         .into_iter()
         .flatten()
         .filter_map(Value::as_object_mut)
     {
-        is_mended |= !scene.contains_key("nodes");
+        is_patched |= !scene.contains_key("nodes");
         scene.entry("nodes").or_insert(Value::Array(Vec::new()));
     }
     // Only the text can give an error its line.
-    let root = if is_mended {
+    let root = if is_patched {
         serde_json::from_value(tree)
     } else {
         serde_json::from_str(text)

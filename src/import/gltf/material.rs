@@ -11,17 +11,17 @@ use gltf::json::texture::{Info, MagFilter, MinFilter, Sampler, WrappingMode};
 use gltf::json::{self, Index, Value};
 
 use super::document::{Document, Resource, item, known};
-use crate::import::cache::{Identity, Sources};
+use crate::import::cache::{ByAddress, SourceFiles};
 use crate::import::images::{EmbeddedImage, ImageSource};
 use crate::import::limits::MAGNITUDE;
-use crate::import::material::{MapSource, Surface};
+use crate::import::material::{MapSource, MaterialSource};
 use crate::import::text::quoted;
-use crate::import::texture::Recipe;
+use crate::import::texture::TextureSource;
 use crate::stage::{AlphaMode, MapSlot, Material, Sampling, Shading, Wrap};
 
 pub(super) struct Materials<'a> {
     document: &'a Document<'a>,
-    sources: &'a mut Sources,
+    sources: &'a mut SourceFiles,
     /// `None` for one that is missing.
     images: HashMap<usize, Option<ImageSource>>,
     pub warnings: Vec<String>,
@@ -59,7 +59,7 @@ impl Reference {
 }
 
 impl<'a> Materials<'a> {
-    pub fn new(document: &'a Document, sources: &'a mut Sources) -> Self {
+    pub fn new(document: &'a Document, sources: &'a mut SourceFiles) -> Self {
         Self {
             document,
             sources,
@@ -68,7 +68,7 @@ impl<'a> Materials<'a> {
         }
     }
 
-    pub fn surface(&mut self, index: Option<usize>, has_colors: bool) -> Result<Surface> {
+    pub fn get(&mut self, index: Option<usize>, has_colors: bool) -> Result<MaterialSource> {
         let Some(index) = index else {
             return self.convert(&json::Material::default(), has_colors);
         };
@@ -76,7 +76,7 @@ impl<'a> Materials<'a> {
         (self.convert(material, has_colors)).with_context(|| format!("material {index}"))
     }
 
-    fn convert(&mut self, json: &json::Material, has_colors: bool) -> Result<Surface> {
+    fn convert(&mut self, json: &json::Material, has_colors: bool) -> Result<MaterialSource> {
         let alpha = match known(&json.alpha_mode).context("unknown alphaMode")? {
             JsonAlphaMode::Opaque => AlphaMode::Opaque,
             JsonAlphaMode::Mask => {
@@ -107,27 +107,31 @@ impl<'a> Materials<'a> {
             emission = of(&pbr.base_color_texture);
         }
         let base: fn(_) -> _ = match alpha {
-            AlphaMode::Opaque => Recipe::Color,
-            _ => Recipe::ColorAndAlpha,
+            AlphaMode::Opaque => TextureSource::Color,
+            _ => TextureSource::ColorAndAlpha,
         };
 
         let mut maps: [_; MapSlot::COUNT] = Default::default();
-        for (slot, reference, recipe) in [
+        for (slot, reference, kind) in [
             (MapSlot::Diffuse, of(&pbr.base_color_texture), base),
             (
                 MapSlot::Specular,
                 of(&pbr.metallic_roughness_texture),
-                Recipe::Data,
+                TextureSource::Data,
             ),
-            (MapSlot::Emission, emission, Recipe::Color),
-            (MapSlot::Normal, normal.transpose()?, Recipe::Data),
-            (MapSlot::Occlusion, occlusion.transpose()?, Recipe::Data),
+            (MapSlot::Emission, emission, TextureSource::Color),
+            (MapSlot::Normal, normal.transpose()?, TextureSource::Data),
+            (
+                MapSlot::Occlusion,
+                occlusion.transpose()?,
+                TextureSource::Data,
+            ),
         ] {
             if let Some(reference) = reference {
-                maps[slot as usize] = self.map(reference, recipe)?;
+                maps[slot as usize] = self.map(reference, kind)?;
             }
         }
-        Ok(Surface {
+        Ok(MaterialSource {
             factors,
             alpha: Some(alpha),
             maps,
@@ -137,7 +141,7 @@ impl<'a> Materials<'a> {
     fn map(
         &mut self,
         reference: Reference,
-        recipe: fn(ImageSource) -> Recipe,
+        kind: fn(ImageSource) -> TextureSource,
     ) -> Result<Option<MapSource>> {
         let root = &self.document.root;
         let texture = item(&root.textures, reference.texture.value(), "texture")?;
@@ -164,7 +168,7 @@ impl<'a> Materials<'a> {
             .image(index)
             .with_context(|| format!("image {index}"))?;
         Ok(image.map(|image| MapSource {
-            recipe: recipe(image),
+            texture: kind(image),
             uv_set,
             transform,
             sampling,
@@ -187,7 +191,7 @@ impl<'a> Materials<'a> {
             Resource::Bytes(bytes) => {
                 let name = format!("{}: image {index}", self.document.path.display());
                 let image = Arc::new(EmbeddedImage { name, bytes });
-                Some(ImageSource::Embedded(Identity(image)))
+                Some(ImageSource::Embedded(ByAddress(image)))
             }
             Resource::File(path) => Some(ImageSource::File(path)),
             Resource::Missing(name) => {

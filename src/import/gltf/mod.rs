@@ -16,7 +16,7 @@ use gltf::json::extensions::scene::khr_lights_punctual as punctual;
 use gltf::json::mesh::Semantic;
 use gltf::json::{self, Root};
 
-use super::cache::Sources;
+use super::cache::SourceFiles;
 use super::check;
 use super::limits::{self, at_most};
 use super::model::{Model, ModelCamera, ModelLight, Part, Shape};
@@ -27,7 +27,7 @@ use document::{Document, item, known};
 use material::Materials;
 use nodes::Nodes;
 
-pub(super) fn read(path: &Path, sources: &mut Sources) -> Result<Model> {
+pub(super) fn read(path: &Path, sources: &mut SourceFiles) -> Result<Model> {
     let (model, mut warnings) = convert(Document::open(path)?, sources)?;
     warnings.sort();
     warnings.dedup();
@@ -43,10 +43,10 @@ pub(super) fn read_if_lit(path: &Path) -> Result<Option<Model>> {
     if punctual_lights(&document.root).is_empty() {
         return Ok(None);
     }
-    Ok(Some(convert(document, &mut Sources::default())?.0))
+    Ok(Some(convert(document, &mut SourceFiles::default())?.0))
 }
 
-fn convert(mut document: Document, sources: &mut Sources) -> Result<(Model, Vec<String>)> {
+fn convert(mut document: Document, sources: &mut SourceFiles) -> Result<(Model, Vec<String>)> {
     let nodes = Nodes::new(&document.root)?;
     document.read_buffers(sources)?;
     let root = &document.root;
@@ -131,7 +131,7 @@ fn parts(document: &Document, nodes: &Nodes, materials: &mut Materials) -> Resul
                 entry.insert((parts.len(), frame));
                 parts.push(Part {
                     shape: Shape::new(format!("{file} {name}"), geometry),
-                    surface: materials.surface(material.map(|m| m.value()), has_colors)?,
+                    material: materials.get(material.map(|m| m.value()), has_colors)?,
                     transforms: Vec::new(),
                 });
             }

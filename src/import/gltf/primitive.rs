@@ -10,6 +10,7 @@ use super::document::{Document, known};
 use crate::import::geometry::{Geometry, Vertex};
 use crate::import::limits::{self, at_most};
 use crate::import::normals::Smoothing;
+use crate::import::repair;
 
 pub(super) fn has(primitive: &Primitive, semantic: Semantic) -> bool {
     primitive.attributes.contains_key(&Checked::Valid(semantic))
@@ -71,7 +72,7 @@ pub(super) fn read(
             *uv = set.as_ref().map_or(*uv, |set| set.floats(index).into());
         }
         match joints {
-            Some(joints) => posed(vertex, index, &influences, joints),
+            Some(joints) => skinned(vertex, index, &influences, joints),
             None => Ok(vertex),
         }
     };
@@ -81,7 +82,7 @@ pub(super) fn read(
     let end = corners.iter().map(|&index| index + 1).max().unwrap_or(0);
     corners.iter_mut().for_each(|index| *index -= first);
     let vertices = (first as usize..end as usize).map(vertex);
-    Geometry::repaired(vertices.collect::<Result<_>>()?, triangles, Smoothing::Flat)
+    repair::repaired(vertices.collect::<Result<_>>()?, triangles, Smoothing::Flat)
 }
 
 fn triangles(
@@ -125,8 +126,8 @@ fn triangles(
     (0..count).map(triangle).collect()
 }
 
-/// The vertex where the joints, as they stand in the file, carry it.
-fn posed(
+/// Linear blend skinning, with the joints in the file's own pose.
+fn skinned(
     vertex: Vertex,
     index: usize,
     influences: &[(Accessor, Accessor)],

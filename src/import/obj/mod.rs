@@ -11,15 +11,15 @@ use std::path::Path;
 use anyhow::Result;
 use glam::{DVec3, Vec2};
 
-use super::cache::Sources;
-use super::geometry::{Frame, Geometry, Renumbering, Vertex, area_vector};
+use super::cache::SourceFiles;
+use super::geometry::{Geometry, IndexRemap, LocalSpace, Vertex, area_vector};
 use super::images::srgb_to_linear;
 use super::model::{Model, Part, Shape};
 use super::progress::Progress;
 use super::{files, limits, normals};
 use normalise::Run;
 
-pub(super) fn read(path: &Path, sources: &mut Sources) -> Result<Model> {
+pub(super) fn read(path: &Path, sources: &mut SourceFiles) -> Result<Model> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let file = {
         let text = files::read_text(path, limits::FILE_BYTES)?;
@@ -30,14 +30,14 @@ pub(super) fn read(path: &Path, sources: &mut Sources) -> Result<Model> {
 
     let progress = Progress::new("repairing", &name, None);
     let positions = runs.iter().flat_map(|run| run.positions.as_chunks().0);
-    let frame = Frame::around(positions.copied().map(DVec3::from));
-    let (geometry, run_of_triangle) = join(runs, &frame);
+    let space = LocalSpace::around(positions.copied().map(DVec3::from));
+    let (geometry, run_of_triangle) = join(runs, &space);
     let run = |triangle: usize| -> &Run { &file.runs[run_of_triangle[triangle] as usize] };
-    let points = geometry.points();
-    let is_solid = normals::is_solid(&geometry, &points);
+    let position_ids = geometry.position_ids();
+    let is_solid = normals::is_solid(&geometry, &position_ids);
     let geometry = {
         let raw = geometry;
-        normals::complete(&raw, &points, |triangle| run(triangle).smoothing)
+        normals::complete(&raw, &position_ids, |triangle| run(triangle).smoothing)
     };
     let mut by_material = vec![Vec::new(); file.materials.len()];
     for (index, &triangle) in geometry.triangles.iter().enumerate() {
@@ -46,17 +46,17 @@ pub(super) fn read(path: &Path, sources: &mut Sources) -> Result<Model> {
     drop(progress);
 
     let mut library = mtl::Library::read(path, &file.libraries, sources)?;
-    let mut renumbering = Renumbering::new(geometry.vertices.len());
+    let mut remap = IndexRemap::new(geometry.vertices.len());
     let used = file.materials.iter().zip(by_material);
     let used = used.filter(|(_, triangles)| !triangles.is_empty());
     let parts = used.map(|(material, triangles)| {
-        let mut surface = library.surface(material);
-        surface.factors.two_sided |= !is_solid;
+        let mut source = library.material(material);
+        source.factors.two_sided |= !is_solid;
         let name = format!("{name} {material}").trim_end().to_owned();
         Part {
-            shape: Shape::new(name, geometry.subset(triangles, &mut renumbering)),
-            surface,
-            transforms: vec![frame.transform()],
+            shape: Shape::new(name, geometry.subset(triangles, &mut remap)),
+            material: source,
+            transforms: vec![space.transform()],
         }
     });
     let model = Model::new(parts.collect())?;
@@ -84,7 +84,7 @@ fn parse(sections: [String; 4], name: &str) -> Result<Vec<tobj::Mesh>> {
 }
 
 /// All triangles that have an area, and the run that each comes from.
-fn join(runs: Vec<tobj::Mesh>, frame: &Frame) -> (Geometry, Vec<u32>) {
+fn join(runs: Vec<tobj::Mesh>, space: &LocalSpace) -> (Geometry, Vec<u32>) {
     // Colours run to 1 or to 255, and only the brightest tells which.
     let mut colors = runs.iter().flat_map(|run| &run.vertex_color);
     let white = if colors.any(|&c| c >= 2.0) {
@@ -96,7 +96,7 @@ fn join(runs: Vec<tobj::Mesh>, frame: &Frame) -> (Geometry, Vec<u32>) {
     for (number, mut run) in runs.into_iter().enumerate() {
         let first = all.vertices.len() as u32;
         let count = run.positions.len() / 3;
-        (all.vertices).extend((0..count).map(|index| vertex(&run, index, frame, white)));
+        (all.vertices).extend((0..count).map(|index| vertex(&run, index, space, white)));
         run.indices.iter_mut().for_each(|index| *index += first);
 
         // `tobj` lists no sizes when all faces are triangles.
@@ -114,9 +114,9 @@ fn join(runs: Vec<tobj::Mesh>, frame: &Frame) -> (Geometry, Vec<u32>) {
     (all, run_of_triangle)
 }
 
-fn vertex(run: &tobj::Mesh, index: usize, frame: &Frame, white: f64) -> Vertex {
+fn vertex(run: &tobj::Mesh, index: usize, space: &LocalSpace, white: f64) -> Vertex {
     let triple = |values: &[f64]| values.as_chunks().0.get(index).copied().map(DVec3::from);
-    let mut vertex = Vertex::at(frame.local(triple(&run.positions).unwrap_or_default()));
+    let mut vertex = Vertex::at(space.local(triple(&run.positions).unwrap_or_default()));
     if let Some(normal) = triple(&run.normals) {
         vertex.normal = normal.normalize_or_zero().as_vec3();
     }

@@ -8,11 +8,11 @@ use anyhow::{Context, Result, bail};
 use glam::{DVec3, Vec3};
 
 use super::map::MapLine;
-use crate::import::cache::Sources;
+use crate::import::cache::SourceFiles;
 use crate::import::images::ImageSource;
-use crate::import::material::{MapSource, Surface};
+use crate::import::material::{MapSource, MaterialSource};
 use crate::import::text::{self, Statement, quoted};
-use crate::import::texture::Recipe;
+use crate::import::texture::TextureSource;
 use crate::import::{files, limits};
 use crate::stage::{MapSlot, Shading, Wrap};
 
@@ -37,14 +37,14 @@ pub(super) struct Library<'a> {
 /// Looks for the files that a model names, and warns once of each that is missing.
 struct Finder<'a> {
     model: &'a Path,
-    sources: &'a mut Sources,
+    sources: &'a mut SourceFiles,
     missing: HashSet<String>,
     lacks_library: bool,
 }
 
 impl<'a> Library<'a> {
     /// `lines` holds the text after each `mtllib`.
-    pub fn read(model: &'a Path, lines: &[String], sources: &'a mut Sources) -> Result<Self> {
+    pub fn read(model: &'a Path, lines: &[String], sources: &'a mut SourceFiles) -> Result<Self> {
         let mut finder = Finder {
             model,
             sources,
@@ -69,7 +69,7 @@ impl<'a> Library<'a> {
     }
 
     /// The plain material for an empty or unknown name.
-    pub fn surface(&mut self, name: &str) -> Surface {
+    pub fn material(&mut self, name: &str) -> MaterialSource {
         let loosely = |name: &str| name.split('#').next().unwrap_or("").trim().to_lowercase();
         let entry = self.entries.get(name).or_else(|| {
             let wanted = loosely(name);
@@ -84,9 +84,9 @@ impl<'a> Library<'a> {
             if !matches!(name, "" | "(null)" | "None") {
                 self.unknown.push(quoted(name));
             }
-            return Surface::default();
+            return MaterialSource::default();
         };
-        entry.surface(&mut self.finder)
+        entry.material(&mut self.finder)
     }
 
     pub fn warn_of_unknown_names(&self, model: &Path) {
@@ -187,7 +187,7 @@ impl Entry {
         Ok(())
     }
 
-    fn surface(&self, finder: &mut Finder) -> Surface {
+    fn material(&self, finder: &mut Finder) -> MaterialSource {
         let mut find = |keyword: &str| {
             let line = MapLine::parse(self.maps.get(keyword)?);
             let name = Some(line.file).filter(|name| !name.is_empty())?;
@@ -197,8 +197,8 @@ impl Entry {
         let [kd, ks, ke, d, pr, pm, norm, bump, disp] =
             ["kd", "ks", "ke", "d", "pr", "pm", "norm", "bump", "disp"].map(&mut find);
 
-        let mut surface = Surface::default();
-        let factors = &mut surface.factors;
+        let mut material = MaterialSource::default();
+        let factors = &mut material.factors;
         let plain = factors.diffuse;
         let diffuse = match self.factor("kd", &kd) {
             Some(Vec3::ZERO) if self.maps.contains_key("kd") => plain,
@@ -240,10 +240,10 @@ impl Entry {
         let relief = norm.as_ref().or(bump.as_ref());
         factors.normal_scale = relief.map_or(1.0, |found| found.1.strength.clamp(-1e3, 1e3));
         let image = |found: &Option<Found>| found.as_ref().map(|found| found.0.clone());
-        let map = |found: &Option<Found>, recipe: fn(ImageSource) -> Recipe| {
+        let map = |found: &Option<Found>, texture: fn(ImageSource) -> TextureSource| {
             found
                 .as_ref()
-                .map(|found| found.map(recipe(found.0.clone())))
+                .map(|found| found.map(texture(found.0.clone())))
         };
         let diffuse_map = match &d {
             // An image that is named twice cuts out by its alpha, never by its colour.
@@ -252,23 +252,23 @@ impl Entry {
                 Some(
                     kd.as_ref()
                         .unwrap_or(mask)
-                        .map(Recipe::Cutout { color, alpha }),
+                        .map(TextureSource::Cutout { color, alpha }),
                 )
             }
-            _ => map(&kd, Recipe::ColorAndAlpha),
+            _ => map(&kd, TextureSource::ColorAndAlpha),
         };
         let specular_map = match factors.shading {
-            Shading::BlinnPhong { .. } => map(&ks, Recipe::Data),
+            Shading::BlinnPhong { .. } => map(&ks, TextureSource::Data),
             Shading::Ggx { .. } => (pr.as_ref().or(pm.as_ref()))
-                .map(|found| found.map(Recipe::RoughnessAndMetal([image(&pr), image(&pm)]))),
+                .map(|found| found.map(TextureSource::RoughnessAndMetal([image(&pr), image(&pm)]))),
         };
-        let normal_map = map(&norm, Recipe::Data).or(map(&bump, Recipe::Bump));
-        surface.maps[MapSlot::Diffuse as usize] = diffuse_map;
-        surface.maps[MapSlot::Specular as usize] = specular_map;
-        surface.maps[MapSlot::Emission as usize] = map(&ke, Recipe::Color);
-        surface.maps[MapSlot::Normal as usize] = normal_map;
-        surface.maps[MapSlot::Height as usize] = map(&disp, Recipe::Data);
-        surface
+        let normal_map = map(&norm, TextureSource::Data).or(map(&bump, TextureSource::Bump));
+        material.maps[MapSlot::Diffuse as usize] = diffuse_map;
+        material.maps[MapSlot::Specular as usize] = specular_map;
+        material.maps[MapSlot::Emission as usize] = map(&ke, TextureSource::Color);
+        material.maps[MapSlot::Normal as usize] = normal_map;
+        material.maps[MapSlot::Height as usize] = map(&disp, TextureSource::Data);
+        material
     }
 
     fn number(&self, keyword: &str) -> Option<f32> {
@@ -289,8 +289,8 @@ impl Entry {
 struct Found<'a>(ImageSource, MapLine<'a>);
 
 impl Found<'_> {
-    fn map(&self, recipe: Recipe) -> MapSource {
-        let mut map = MapSource::new(recipe);
+    fn map(&self, texture: TextureSource) -> MapSource {
+        let mut map = MapSource::new(texture);
         map.transform = self.1.transform;
         if self.1.clamp {
             map.sampling.wrap = [Wrap::Clamp; 2];

@@ -104,7 +104,7 @@ impl Reader {
     }
 
     fn vertex(&mut self, statement: &Statement, element: usize) -> Result<()> {
-        let words = statement.words().skip(1).map(text::spelled_number);
+        let words = statement.words().skip(1).map(text::number_and_text);
         let numbers: Vec<_> = words.collect::<Result<_>>()?;
         let (keyword, kept, padding) = match (element, numbers.len()) {
             (0, 6..) => ("v", 6, ""),

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::{bare, files, limits, model, text};
+use super::{files, formats, limits, model_scene, text};
 use crate::builtin;
 use crate::scene::{MeshSource, Object, Scene, SkySource};
 
@@ -27,7 +27,7 @@ impl Scene {
                     let text = files::read_text(path, limits::SCENE_FILE_BYTES)?;
                     Self::from_toml(&text, files::directory_of(path))
                 }
-                extension if model::EXTENSIONS.contains(&extension) => bare::scene(path),
+                extension if formats::EXTENSIONS.contains(&extension) => model_scene::scene(path),
                 "" if !path.exists() => {
                     let names: Vec<_> = builtin::SCENES.iter().map(|scene| scene.0).collect();
                     let hint = text::suggestion(&path.to_string_lossy(), &names);
@@ -78,12 +78,12 @@ impl Scene {
 
     /// Replaces the first object's mesh by a model file or a built-in mesh.
     ///
-    /// A scene without objects gains one, scaled to a handy size.
+    /// A scene without objects gains one, scaled to 2 units along its longest side.
     pub fn set_model(&mut self, path: impl AsRef<Path>) {
         let path = path.as_ref();
         if self.objects.is_empty() {
             self.objects.push(Object {
-                fit: Some(bare::SIZE),
+                fit: Some(model_scene::SIZE),
                 ..Object::default()
             });
         }

@@ -8,7 +8,7 @@ use toml::{Table, Value};
 use crate::scene::{Light, Object, Scene, Swarm};
 
 /// Keys that say what a table is about, and so are written even at their default.
-const TELLING_KEYS: [&str; 4] = ["version", "mesh", "kind", "count"];
+const ALWAYS_WRITTEN: [&str; 4] = ["version", "mesh", "kind", "count"];
 
 pub(super) fn scene(scene: &Scene) -> Result<String> {
     let mut text = String::new();
@@ -48,7 +48,7 @@ fn table(value: &impl Serialize) -> Result<Table> {
 
 fn changes(table: Table, defaults: &Table) -> Table {
     let changed = |(key, value): (String, Value)| match (value, defaults.get(&key)) {
-        (value, Some(default)) if value == *default && !TELLING_KEYS.contains(&key.as_str()) => {
+        (value, Some(default)) if value == *default && !ALWAYS_WRITTEN.contains(&key.as_str()) => {
             None
         }
         (Value::Table(inner), Some(Value::Table(defaults))) => {

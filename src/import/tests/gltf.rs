@@ -63,7 +63,7 @@ fn the_nodes_of_a_mesh_become_instances_of_one_batch() {
 }
 
 #[test]
-fn strips_fans_and_bare_lists_cover_the_same_square() {
+fn strips_fans_and_unindexed_lists_cover_the_same_square() {
     for (mode, indices) in [(5, Some([0, 1, 3, 2])), (6, Some([0, 1, 2, 3])), (6, None)] {
         let mut file = Gltf::square();
         let indices = indices.map(|list| file.accessor(&list, 5121, "SCALAR", 4));
@@ -207,7 +207,7 @@ fn lights_and_camera_follow_the_object_and_keep_their_look() {
 }
 
 #[test]
-fn a_bare_model_with_lights_is_exposed_for_them() {
+fn a_model_by_itself_with_lights_is_exposed_for_them() {
     let (folder, mut file) = (Folder::new(), Gltf::square());
     assert!(
         !Scene::open(folder.write("a.glb", file.glb()))

@@ -29,7 +29,7 @@ pub(super) fn scene(path: &Path) -> Result<Scene> {
         gltf::read_if_lit(path)?
     };
     match lit.as_ref().and_then(bright_irradiance) {
-        Some(irradiance) => defer_to_own_lights(&mut scene, irradiance),
+        Some(irradiance) => expose_for_own_lights(&mut scene, irradiance),
         // Metals need a bright sky; an OBJ is mostly pale plaster, which it would flatten.
         None => add_studio_lights(&mut scene, if is_obj { 0.2 } else { 0.6 }),
     }
@@ -54,7 +54,7 @@ fn add_studio_lights(scene: &mut Scene, sky_light: f32) {
 }
 
 /// Exposes for the model's lights, in whole stops, and keeps all else faint beside them.
-fn defer_to_own_lights(scene: &mut Scene, irradiance: f64) {
+fn expose_for_own_lights(scene: &mut Scene, irradiance: f64) {
     const FAINT_SKY: f32 = 0.1;
     let level = irradiance.log2().round().clamp(-24.0, 24.0).exp2() as f32;
     scene.post.exposure = Exposure::Fixed(1.0 / level);
