@@ -14,6 +14,7 @@
 //! let mut renderer = Renderer::new(&gpu, &Stage::load(&scene)?, &options)?;
 //! for sync in renderer.plan().syncs() {
 //!     println!("{}: {}", sync.id(), sync.why());
+//!     println!("{:?} before {:?}", sync.src_stages(), sync.dst_stages());
 //! }
 //! assert_eq!(renderer.render(0.0)?.size(), [160, 90]);
 //! # Ok::<(), afterglow::Error>(())
@@ -41,7 +42,7 @@ pub use cli::run_command_line;
 pub use glam;
 pub use gpu::{DeviceInfo, Gpu, GpuOptions, ValidationLog};
 pub use import::Loader;
-pub use plan::{Hazard, Plan, Sync as Synchronisation, SyncKind};
+pub use plan::{Hazard, Plan, SyncKind, SyncResource, Synchronisation};
 pub use renderer::{Output, Picture, RenderOptions, Renderer, Show};
 pub use scene::Scene;
 pub use stage::Stage;

@@ -29,13 +29,9 @@ impl Backing {
     /// Usage flags follow from the declared uses.
     pub fn new(device: &Arc<Device>, plan: &Plan, id: ResourceId) -> Result<Self> {
         let resource = plan.resource(id);
-        let declared = plan
-            .passes
-            .iter()
-            .flat_map(|pass| &pass.uses)
-            .filter(|(used, _)| *used == id);
+        let declared = plan.passes.iter().flat_map(|pass| pass.uses_of(id));
         let first_fill = (resource.life == Life::History).then_some(Use::Clear);
-        let uses = declared.map(|&(_, usage)| usage).chain(first_fill);
+        let uses = declared.chain(first_fill);
         let (image_usage, buffer_usage) = uses
             .map(usage_flags)
             .fold((I::empty(), B::empty()), |a, b| (a.0 | b.0, a.1 | b.1));
@@ -145,9 +141,11 @@ fn usage_flags(usage: Use) -> (I, B) {
         Use::StorageWrite | Use::StorageReadWrite => (I::STORAGE, B::STORAGE_BUFFER),
         Use::TransferRead => (I::TRANSFER_SRC, B::TRANSFER_SRC),
         Use::TransferWrite | Use::Clear => (I::TRANSFER_DST, B::TRANSFER_DST),
-        Use::VertexRead | Use::UniformRead | Use::HostRead | Use::Acquire | Use::Present => {
-            (I::empty(), B::empty())
-        }
+        Use::VertexRead => (I::empty(), B::VERTEX_BUFFER),
+        Use::IndexRead => (I::empty(), B::INDEX_BUFFER),
+        Use::IndirectRead => (I::empty(), B::INDIRECT_BUFFER),
+        Use::UniformRead => (I::empty(), B::UNIFORM_BUFFER),
+        Use::HostRead | Use::Acquire | Use::Present => (I::empty(), B::empty()),
     }
 }
 

@@ -188,7 +188,7 @@ impl CompiledFrame {
         let colors = pass
             .uses
             .iter()
-            .filter(|(_, usage)| usage.is_color())
+            .filter(|declared| declared.usage.is_color())
             .count();
         let target = (
             render_pass

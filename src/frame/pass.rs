@@ -6,7 +6,7 @@ use ash::vk::DescriptorType;
 use super::shaders::slot;
 use super::{BufferId, FeedId, Frame, GLOBALS, ImageId, Recorder};
 use crate::gpu::{Descriptor, Graphics, Options, Program, Shader};
-use crate::plan::{Pass, PassKind, ResourceId, Use};
+use crate::plan::{Pass, PassKind, ResourceId, ResourceUse, Use};
 
 #[derive(Clone, Copy)]
 pub(crate) struct PipelineId(pub(super) usize);
@@ -53,12 +53,12 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
 
     /// A use that needs no descriptor: an attachment, a copy, presenting.
     pub fn image(&mut self, image: ImageId, usage: Use) {
-        self.declared.pass.uses.push((image.0, usage));
+        self.declare(image.0, usage);
     }
 
     /// A use that needs no descriptor: a fill, a copy, the host reading.
     pub fn buffer(&mut self, buffer: BufferId, usage: Use) {
-        self.declared.pass.uses.push((buffer.0, usage));
+        self.declare(buffer.0, usage);
     }
 
     /// The order of these calls gives each its `input_attachment_index`.
@@ -110,6 +110,11 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         );
     }
 
+    fn declare(&mut self, resource: ResourceId, usage: Use) {
+        let pass = &mut self.declared.pass;
+        pass.uses.push(ResourceUse::new(resource, usage, pass.kind));
+    }
+
     fn bind(
         &mut self,
         slot: u32,
@@ -118,7 +123,7 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         kind: DescriptorType,
         sampler: Option<ash::vk::Sampler>,
     ) {
-        self.declared.pass.uses.push((resource, usage));
+        self.declare(resource, usage);
         self.declared
             .bindings
             .push((slot, Binding::Resource(resource, kind, sampler)));

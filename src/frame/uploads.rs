@@ -6,21 +6,20 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use ash::vk::{self, BufferUsageFlags as B};
+use ash::vk::{self, BufferUsageFlags as B, PipelineStageFlags2 as S};
 use gpu_allocator::MemoryLocation;
 
 use super::barriers::{self, Handle};
 use crate::gpu::{Buffer, Commands, Descriptor, Device, Image};
-use crate::plan::{Life, Pass, PassKind, Plan, Resource, ResourceId, Shape, Use};
+use crate::plan::{Life, Pass, PassKind, Plan, Resource, ResourceId, ResourceUse, Shape, Use};
 use crate::stage::Level;
 
 /// Uploads are flushed when their staging buffers reach this.
 const STAGING_BYTES: u64 = 64 << 20;
-/// An outside pass has the fragment shader's stage and needs no render pass.
-const SHADERS: [(PassKind, Use); 2] = [
-    (PassKind::Outside, Use::Sampled),
-    (PassKind::Compute, Use::Sampled),
-];
+/// Any shader may read what is uploaded.
+const SHADERS: S = S::from_raw(
+    S::VERTEX_SHADER.as_raw() | S::FRAGMENT_SHADER.as_raw() | S::COMPUTE_SHADER.as_raw(),
+);
 
 struct Upload {
     target: Handle,
@@ -62,17 +61,18 @@ impl Uploads {
             usage | B::TRANSFER_DST,
             MemoryLocation::GpuOnly,
         )?;
-        let readers: &[(PassKind, Use)] = match usage {
-            B::STORAGE_TEXEL_BUFFER => &SHADERS,
-            B::UNIFORM_BUFFER => &[(PassKind::Outside, Use::UniformRead)],
-            _ => &[(PassKind::Outside, Use::VertexRead)],
+        let read = match usage {
+            B::STORAGE_TEXEL_BUFFER => Use::Sampled,
+            B::UNIFORM_BUFFER => Use::UniformRead,
+            B::INDEX_BUFFER => Use::IndexRead,
+            _ => Use::VertexRead,
         };
         let plan = plan(
             Shape::Buffer {
                 bytes: buffer.bytes,
             },
             Use::TransferWrite,
-            readers,
+            [(read, SHADERS)],
         );
         let staging = Some(self.staging(name, &[bytes])?);
         self.pending.push(Upload {
@@ -141,7 +141,11 @@ impl Uploads {
         }
         let parts: Vec<&[u8]> = levels.iter().map(|level| &level.bytes[..]).collect();
         let staging = Some(self.staging(name, &parts)?);
-        let plan = plan(Shape::Image { format, size }, Use::TransferWrite, &SHADERS);
+        let plan = plan(
+            Shape::Image { format, size },
+            Use::TransferWrite,
+            [(Use::Sampled, SHADERS)],
+        );
         self.pending.push(Upload {
             target: Handle::Image(image.raw(), image.range),
             plan,
@@ -154,8 +158,8 @@ impl Uploads {
     /// Leaves a resource zeroed, and otherwise as a frame of `frame_plan` would leave it.
     pub(super) fn start_history(&mut self, frame_plan: &Plan, id: ResourceId, target: Handle) {
         let last = frame_plan.users(id, 0..frame_plan.passes.len()).next_back();
-        let reader = last.map(|(pass, access)| (frame_plan.passes[pass].kind, access.usage));
-        let plan = plan(frame_plan.resource(id).shape, Use::Clear, reader.as_slice());
+        let reader = last.map(|(_, access)| (access.usage, access.scope().stages));
+        let plan = plan(frame_plan.resource(id).shape, Use::Clear, reader);
         self.pending.push(Upload {
             target,
             plan,
@@ -208,26 +212,29 @@ impl Uploads {
     }
 }
 
-fn plan(shape: Shape, fill: Use, readers: &[(PassKind, Use)]) -> Plan {
+fn plan(shape: Shape, fill: Use, readers: impl IntoIterator<Item = (Use, S)>) -> Plan {
     let resource = Resource {
         name: "upload".to_owned(),
         shape,
         life: Life::Private,
     };
-    let pass = |&(kind, usage): &(PassKind, Use)| Pass {
+    let pass = |kind, (usage, stages)| Pass {
         name: format!("{kind:?}"),
         kind,
-        uses: vec![(ResourceId(0), usage)],
+        uses: vec![ResourceUse {
+            resource: ResourceId(0),
+            usage,
+            stages,
+        }],
     };
-    Plan::new(
-        vec![resource],
-        [(PassKind::Transfer, fill)]
-            .iter()
-            .chain(readers)
-            .map(pass)
-            .collect(),
-        false,
-    )
+    let mut passes = vec![pass(PassKind::Transfer, (fill, S::NONE))];
+    // The readers are in later frames, so they need no render pass here.
+    passes.extend(
+        readers
+            .into_iter()
+            .map(|read| pass(PassKind::Outside, read)),
+    );
+    Plan::new(vec![resource], passes, false)
 }
 
 impl Upload {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ash::vk::{self, AccessFlags2 as A, PipelineStageFlags2 as S};
 
 use super::uses::{COLOR_READ, COLOR_WRITE};
-use super::{Life, Plan, ResourceId, Scope, Start, Use};
+use super::{Life, Plan, ResourceId, ResourceUse, Scope, Start, Use};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Attachment {
@@ -112,7 +112,10 @@ fn attachment(
 
 fn subpass(plan: &Plan, pass: usize, passes: &Range<usize>, attachments: &[Attachment]) -> Subpass {
     let mut subpass = Subpass::default();
-    for &(resource, usage) in &plan.passes[pass].uses {
+    for &ResourceUse {
+        resource, usage, ..
+    } in &plan.passes[pass].uses
+    {
         let index = attachments
             .iter()
             .position(|attachment| attachment.resource == resource);

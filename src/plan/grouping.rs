@@ -82,11 +82,11 @@ fn interruption(plan: &Plan, group: &Range<usize>, between: Range<usize>) -> Str
             plan.users(id, group.clone())
                 .any(|(_, access)| access.attachment)
         };
-        let (id, _) = plan.passes[pass]
+        let sampled = plan.passes[pass]
             .uses
             .iter()
-            .find(|&&(id, usage)| usage == Use::Sampled && drawn(id))?;
-        Some((&plan.passes[pass], &plan.resource(*id).name))
+            .find(|declared| declared.usage == Use::Sampled && drawn(declared.resource))?;
+        Some((&plan.passes[pass], &plan.resource(sampled.resource).name))
     });
     match reader {
         Some((pass, resource)) if pass.kind == PassKind::Compute => format!(

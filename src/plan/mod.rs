@@ -15,7 +15,7 @@ pub(crate) mod model;
 mod ordering;
 mod reasons;
 mod resource;
-mod sync;
+mod synchronisation;
 #[cfg(test)]
 mod tests;
 mod uses;
@@ -26,9 +26,9 @@ use anyhow::{Result, bail};
 
 pub(crate) use attachments::{Attachment, Subpass};
 pub(crate) use resource::{Life, Resource, ResourceId, Shape};
-pub use sync::{Hazard, Sync, SyncKind};
-pub(crate) use sync::{Place, Scope, Subject};
-pub(crate) use uses::{Access, Start, Use};
+pub use synchronisation::{Hazard, SyncKind, SyncResource, Synchronisation};
+pub(crate) use synchronisation::{Place, Scope, Subject};
+pub(crate) use uses::{Access, ResourceUse, Start, Use};
 
 /// What a pass tells the planner.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +37,7 @@ pub(crate) struct Pass {
     pub name: String,
     pub kind: PassKind,
     /// Colour and input attachments are numbered in this order.
-    pub uses: Vec<(ResourceId, Use)>,
+    pub uses: Vec<ResourceUse>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +47,15 @@ pub(crate) enum PassKind {
     Transfer,
     /// Not on the queue: the host, or the presentation engine.
     Outside,
+}
+
+impl Pass {
+    /// The ways in which it uses `resource`.
+    pub fn uses_of(&self, resource: ResourceId) -> impl Iterator<Item = Use> {
+        let uses = self.uses.iter();
+        uses.filter(move |declared| declared.resource == resource)
+            .map(|declared| declared.usage)
+    }
 }
 
 /// A render pass with its subpasses, or one pass of another kind.
@@ -73,7 +82,7 @@ pub struct Plan {
     /// For each pass, all that it does to each resource, load and store ops included.
     pub(crate) accesses: Vec<Vec<Access>>,
     /// In the order of the passes that wait for them.
-    pub(crate) syncs: Vec<Sync>,
+    pub(crate) syncs: Vec<Synchronisation>,
 }
 
 impl Plan {
@@ -139,14 +148,14 @@ impl Plan {
     }
 
     /// Every barrier, subpass dependency and semaphore.
-    pub fn syncs(&self) -> &[Sync] {
+    pub fn syncs(&self) -> &[Synchronisation] {
         &self.syncs
     }
 
     /// This plan less one synchronisation. A layout change stays, with empty masks.
     pub(crate) fn without(&self, id: &str) -> Result<Self> {
         let Some(index) = self.syncs.iter().position(|sync| sync.id == id) else {
-            let ids: Vec<&str> = self.syncs.iter().map(Sync::id).collect();
+            let ids: Vec<&str> = self.syncs.iter().map(Synchronisation::id).collect();
             bail!(
                 "this frame has no synchronisation `{id}`; it has: {}",
                 ids.join(", ")
@@ -167,6 +176,32 @@ impl Plan {
 
     pub(crate) fn step_of(&self, pass: usize) -> &Step {
         &self.steps[self.steps.partition_point(|step| step.passes.end <= pass)]
+    }
+
+    /// The steps of each batch, a `VkSubmitInfo2` of the frame's one `vkQueueSubmit2`.
+    ///
+    /// A semaphore wait holds back its whole batch. So acquiring a window's image starts a new
+    /// one, and all that comes before can run while the image is still on display.
+    pub(crate) fn batches(&self) -> Vec<Range<usize>> {
+        let mut batches: Vec<Range<usize>> = Vec::new();
+        for (index, step) in self.steps.iter().enumerate() {
+            let uses = &self.passes[step.passes.start].uses;
+            let acquires = uses.iter().any(|declared| declared.usage == Use::Acquire);
+            match batches.last_mut() {
+                Some(batch) if !acquires => batch.end += 1,
+                _ => batches.push(index..index + 1),
+            }
+        }
+        batches
+    }
+
+    /// The passes of the batch that holds `pass`, and so its `Place::Wait` or `Place::Signal`.
+    pub(crate) fn batch_of(&self, pass: usize) -> Range<usize> {
+        let passes = |steps: Range<usize>| {
+            self.steps[steps.start].passes.start..self.steps[steps.end - 1].passes.end
+        };
+        let mut batches = self.batches().into_iter().map(passes);
+        batches.find(|batch| batch.contains(&pass)).unwrap_or(0..0)
     }
 
     /// What debuggers and the validation layer call the render pass of `step`.

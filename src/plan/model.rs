@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use ash::vk::{self, PipelineStageFlags2 as S};
 
-use super::{Access, Hazard, Life, Place, Plan, ResourceId, Scope, Start, Sync, SyncKind};
+use super::{
+    Access, Hazard, Life, Place, Plan, ResourceId, Scope, Start, SyncKind, Synchronisation,
+};
 
 /// Two accesses that nothing orders.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +21,7 @@ pub(crate) struct Violation {
 
 /// A synchronisation on the timeline of two frames, where each pass is one tick.
 struct Link<'a> {
-    sync: &'a Sync,
+    sync: &'a Synchronisation,
     /// The ticks whose work it waits for, and those whose work waits for it.
     first: Range<usize>,
     second: Range<usize>,
@@ -111,8 +113,10 @@ fn links(plan: &Plan) -> Vec<Link<'_>> {
                 Place::Dependency { from: None, to } => {
                     (0..base + plan.step_of(to).passes.start, only(to))
                 }
-                Place::Wait(pass) => (only(pass), base + pass + 1..2 * count),
-                Place::Signal(pass) => (0..base + pass + 1, only(pass)),
+                // A wait holds back its batch and all later ones; a signal follows its batch
+                // and all earlier ones.
+                Place::Wait(pass) => (only(pass), base + plan.batch_of(pass).start..2 * count),
+                Place::Signal(pass) => (0..base + plan.batch_of(pass).end, only(pass)),
             };
             links.push(Link {
                 sync,
@@ -275,8 +279,10 @@ impl Link<'_> {
 }
 
 /// The graphics stages that passes use, in logical order. Other stages stand alone.
-const GRAPHICS: [S; 6] = [
-    S::VERTEX_INPUT,
+const GRAPHICS: [S; 8] = [
+    S::DRAW_INDIRECT,
+    S::INDEX_INPUT,
+    S::VERTEX_ATTRIBUTE_INPUT,
     S::VERTEX_SHADER,
     S::EARLY_FRAGMENT_TESTS,
     S::FRAGMENT_SHADER,

@@ -3,8 +3,8 @@
 use ash::vk::{self, AccessFlags2 as A, ImageLayout as L};
 
 use super::{
-    Access, Hazard, Life, Place, Plan, ResourceId, Scope, Start, Subject, Sync, SyncKind, Use,
-    reasons,
+    Access, Hazard, Life, Place, Plan, ResourceId, Scope, Start, Subject, SyncKind,
+    Synchronisation, Use, reasons,
 };
 
 /// An access that later ones may have to wait for.
@@ -45,7 +45,7 @@ pub(super) fn synchronise(plan: &mut Plan) {
     plan.syncs = syncs;
 }
 
-fn walk(plan: &mut Plan, histories: &mut [History]) -> Vec<Sync> {
+fn walk(plan: &mut Plan, histories: &mut [History]) -> Vec<Synchronisation> {
     let mut syncs = Vec::new();
     for pass in 0..plan.passes.len() {
         for access in plan.accesses[pass].clone() {
@@ -71,7 +71,13 @@ fn walk(plan: &mut Plan, histories: &mut [History]) -> Vec<Sync> {
     syncs
 }
 
-fn order(plan: &Plan, pass: usize, access: &Access, history: &mut History, syncs: &mut Vec<Sync>) {
+fn order(
+    plan: &Plan,
+    pass: usize,
+    access: &Access,
+    history: &mut History,
+    syncs: &mut Vec<Synchronisation>,
+) {
     let changes_layout = history.layout != access.layout;
     let modifies = access.writes() || changes_layout;
     let step = &plan.step_of(pass).passes;
@@ -104,6 +110,8 @@ fn order(plan: &Plan, pass: usize, access: &Access, history: &mut History, syncs
     }
     let subject = |from: Option<Earlier>, hazard| Subject {
         resource: access.resource,
+        name: plan.resource(access.resource).name.clone(),
+        is_image: plan.resource(access.resource).size().is_some(),
         old_layout: history.layout,
         new_layout: access.layout,
         hazard,
@@ -185,11 +193,13 @@ fn present(
     pass: usize,
     access: &Access,
     history: &mut History,
-    syncs: &mut Vec<Sync>,
+    syncs: &mut Vec<Synchronisation>,
 ) {
     let resource = access.resource;
     let subject = |from, to, layouts: [vk::ImageLayout; 2], hazard| Subject {
         resource,
+        name: plan.resource(resource).name.clone(),
+        is_image: true,
         old_layout: layouts[0],
         new_layout: layouts[1],
         hazard,
@@ -224,7 +234,7 @@ fn present(
 }
 
 /// Widens the synchronisation that is already at `place`, or starts one.
-fn add(syncs: &mut Vec<Sync>, place: Place, src: Scope, dst: Scope, subject: Subject) {
+fn add(syncs: &mut Vec<Synchronisation>, place: Place, src: Scope, dst: Scope, subject: Subject) {
     let kind = match place {
         Place::Before(_) => SyncKind::Barrier,
         Place::Dependency { .. } => SyncKind::SubpassDependency,
@@ -237,7 +247,7 @@ fn add(syncs: &mut Vec<Sync>, place: Place, src: Scope, dst: Scope, subject: Sub
     });
     let Some(sync) = known else {
         let (id, why) = Default::default();
-        return syncs.push(Sync {
+        return syncs.push(Synchronisation {
             id,
             kind,
             place,

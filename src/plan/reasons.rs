@@ -1,9 +1,9 @@
 //! Each synchronisation's name, and its reason in plain words.
 
-use super::{Hazard, Place, Plan, Start, Subject, Sync, Use};
+use super::{Hazard, Place, Plan, Start, Subject, Synchronisation, Use};
 
 /// Needs no quotes in a shell.
-pub(super) fn id(plan: &Plan, sync: &Sync) -> String {
+pub(super) fn id(plan: &Plan, sync: &Synchronisation) -> String {
     let pass = |pass: usize| &plan.passes[pass].name;
     let subject = &sync.subjects[0];
     let id = match sync.place {
@@ -22,7 +22,7 @@ pub(super) fn id(plan: &Plan, sync: &Sync) -> String {
     id.replace(' ', "-")
 }
 
-pub(super) fn why(plan: &Plan, sync: &Sync) -> String {
+pub(super) fn why(plan: &Plan, sync: &Synchronisation) -> String {
     if let Some(sentence) = at_the_edge(plan, sync) {
         return sentence;
     }
@@ -45,7 +45,7 @@ pub(super) fn why(plan: &Plan, sync: &Sync) -> String {
 }
 
 /// Where the queue meets the host or the display, the reason is of another kind.
-fn at_the_edge(plan: &Plan, sync: &Sync) -> Option<String> {
+fn at_the_edge(plan: &Plan, sync: &Synchronisation) -> Option<String> {
     let subject = &sync.subjects[0];
     let usage = |pass| Some(plan.access(pass, subject.resource)?.usage);
     let (from, to) = (subject.from?, subject.to);
@@ -123,9 +123,7 @@ fn danger(plan: &Plan, subject: &Subject) -> String {
 }
 
 fn uses(plan: &Plan, pass: usize, subject: &Subject) -> impl Iterator<Item = Use> {
-    let uses = plan.passes[pass].uses.iter();
-    uses.filter(|(id, _)| *id == subject.resource)
-        .map(|&(_, usage)| usage)
+    plan.passes[pass].uses_of(subject.resource)
 }
 
 fn list(items: &[String], between: &str, before_last: &str) -> String {

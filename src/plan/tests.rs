@@ -36,7 +36,10 @@ fn pass(name: &str, kind: PassKind, uses: &[(ResourceId, Use)]) -> Pass {
     Pass {
         name: name.into(),
         kind,
-        uses: uses.to_vec(),
+        uses: uses
+            .iter()
+            .map(|&(resource, usage)| ResourceUse::new(resource, usage, kind))
+            .collect(),
     }
 }
 
@@ -69,7 +72,7 @@ fn deferred() -> Vec<Pass> {
     ]
 }
 
-fn sync<'a>(plan: &'a Plan, id: &str) -> &'a Sync {
+fn sync<'a>(plan: &'a Plan, id: &str) -> &'a Synchronisation {
     plan.syncs
         .iter()
         .find(|sync| sync.id == id)
@@ -208,7 +211,7 @@ fn the_model_rejects_masks_that_are_too_narrow() {
         .iter()
         .position(|sync| sync.id == "lighting:lists")
         .unwrap();
-    let faults: [fn(&mut Sync); 4] = [
+    let faults: [fn(&mut Synchronisation); 4] = [
         |sync| sync.src.access = A::NONE,
         |sync| sync.dst.access = A::UNIFORM_READ,
         |sync| sync.src.stages = S::COPY,
@@ -240,7 +243,7 @@ fn presenting_needs_both_semaphores_and_both_layout_changes() {
         pass("present", PassKind::Outside, &[(HDR, Use::Present)]),
     ];
     let plan = Plan::new(resources, passes, true);
-    let ids: Vec<_> = plan.syncs.iter().map(Sync::id).collect();
+    let ids: Vec<_> = plan.syncs.iter().map(Synchronisation::id).collect();
     assert_eq!(
         ids,
         [
@@ -251,6 +254,39 @@ fn presenting_needs_both_semaphores_and_both_layout_changes() {
         ]
     );
     assert_sound_and_minimal(&plan);
+}
+
+#[test]
+fn what_comes_before_the_acquire_is_a_batch_of_its_own() {
+    let mut resources = resources();
+    resources[ALBEDO.0].life = Life::Private;
+    let window = [(HDR, Use::Sampled), (ALBEDO, Use::Color(CLEAR))];
+    let passes = vec![
+        pass("scene", PassKind::Raster, &[(HDR, Use::Color(CLEAR))]),
+        pass("acquire", PassKind::Outside, &[(ALBEDO, Use::Acquire)]),
+        pass("window", PassKind::Raster, &window),
+        pass("present", PassKind::Outside, &[(ALBEDO, Use::Present)]),
+    ];
+    let plan = Plan::new(resources, passes, true);
+    assert_eq!(plan.batches(), [0..1, 1..4]);
+    assert_sound_and_minimal(&plan);
+}
+
+#[test]
+fn a_barrier_ends_at_the_stages_that_the_use_declares() {
+    let mut passes = deferred();
+    passes[2].uses[2].stages = S::VERTEX_SHADER;
+    let plan = Plan::new(resources(), passes, true);
+    let lists = sync(&plan, "lighting:lists");
+    assert_eq!(lists.src_stages(), ["COMPUTE_SHADER"]);
+    assert_eq!(lists.src_access(), ["SHADER_STORAGE_WRITE"]);
+    assert_eq!(lists.dst_stages(), ["VERTEX_SHADER"]);
+    assert_eq!(lists.dst_access(), ["SHADER_STORAGE_READ"]);
+    assert_eq!(lists.resources()[0].new_layout, None);
+    let hdr = &sync(&plan, "post:hdr").resources()[0];
+    assert_eq!(hdr.name, "hdr");
+    assert_eq!(hdr.old_layout.as_deref(), Some("COLOR_ATTACHMENT_OPTIMAL"));
+    assert_eq!(hdr.new_layout.as_deref(), Some("SHADER_READ_ONLY_OPTIMAL"));
 }
 
 fn assert_sound_and_minimal(plan: &Plan) {

@@ -40,13 +40,40 @@ pub(crate) enum Use {
     TransferWrite,
     /// The target of a clear or fill.
     Clear,
-    /// Vertices or indices.
     VertexRead,
+    IndexRead,
+    /// The arguments of an indirect draw or dispatch.
+    #[allow(dead_code, reason = "no pass draws indirectly yet")]
+    IndirectRead,
     UniformRead,
     HostRead,
     /// The presentation engine hands the image over.
     Acquire,
     Present,
+}
+
+/// One use that a pass declares.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ResourceUse {
+    pub resource: ResourceId,
+    pub usage: Use,
+    /// The shader stages that make it. Attachments, copies and the like have stages of their own.
+    pub stages: vk::PipelineStageFlags2,
+}
+
+impl ResourceUse {
+    /// A use by the compute shader of a compute pass, or else by the fragment shader.
+    pub fn new(resource: ResourceId, usage: Use, kind: PassKind) -> Self {
+        let stages = match kind {
+            PassKind::Compute => S::COMPUTE_SHADER,
+            _ => S::FRAGMENT_SHADER,
+        };
+        Self {
+            resource,
+            usage,
+            stages,
+        }
+    }
 }
 
 /// All that one pass does to one resource.
@@ -125,7 +152,7 @@ impl Use {
         }
     }
 
-    /// What is read and what is written, when shaders run in stage `shader`.
+    /// What is read and what is written, when shaders run in the stages `shader`.
     fn scopes(self, shader: S) -> (Scope, Scope) {
         let none = Scope::NONE;
         let storage_read = Scope::new(shader, A::SHADER_STORAGE_READ);
@@ -150,13 +177,12 @@ impl Use {
             // The specification counts a buffer fill as a clear, and that layer as a copy.
             Self::Clear => (none, Scope::new(S::CLEAR | S::COPY, A::TRANSFER_WRITE)),
             Self::VertexRead => (
-                Scope::new(S::VERTEX_INPUT, A::VERTEX_ATTRIBUTE_READ | A::INDEX_READ),
+                Scope::new(S::VERTEX_ATTRIBUTE_INPUT, A::VERTEX_ATTRIBUTE_READ),
                 none,
             ),
-            Self::UniformRead => (
-                Scope::new(S::VERTEX_SHADER | S::FRAGMENT_SHADER, A::UNIFORM_READ),
-                none,
-            ),
+            Self::IndexRead => (Scope::new(S::INDEX_INPUT, A::INDEX_READ), none),
+            Self::IndirectRead => (Scope::new(S::DRAW_INDIRECT, A::INDIRECT_COMMAND_READ), none),
+            Self::UniformRead => (Scope::new(shader, A::UNIFORM_READ), none),
             Self::HostRead => (Scope::new(S::HOST, A::HOST_READ), none),
             Self::Acquire | Self::Present => (none, none),
         }
@@ -183,14 +209,10 @@ impl Use {
 
 /// One access for each resource, however many uses the pass has for it.
 pub(super) fn accesses(pass: &Pass, resources: &[Resource]) -> Vec<Access> {
-    let shader = if pass.kind == PassKind::Compute {
-        S::COMPUTE_SHADER
-    } else {
-        S::FRAGMENT_SHADER
-    };
     let mut accesses: Vec<Access> = Vec::new();
-    for &(resource, usage) in &pass.uses {
-        let (read, write) = usage.scopes(shader);
+    for declared in &pass.uses {
+        let (resource, usage) = (declared.resource, declared.usage);
+        let (read, write) = usage.scopes(declared.stages);
         let layout = usage.layout(&resources[resource.0]);
         if let Some(access) = accesses
             .iter_mut()

@@ -2,7 +2,6 @@
 
 use serde::{Serialize, Serializer};
 
-use super::wording::constant;
 use crate::plan::{self, Hazard, Place, Plan, Scope, SyncKind};
 
 #[derive(Serialize)]
@@ -42,18 +41,18 @@ pub(super) struct Subject {
 }
 
 impl Sync {
-    pub fn new(plan: &Plan, sync: &plan::Sync) -> Self {
+    pub fn new(plan: &Plan, sync: &plan::Synchronisation) -> Self {
         let name = |pass: usize| plan.passes[pass].name.clone();
         let subject = |subject: &plan::Subject| {
-            let resource = plan.resource(subject.resource);
+            let resource = subject.describe();
             Subject {
-                name: resource.name.clone(),
+                name: resource.name,
                 hazard: subject.hazard,
                 from: subject.from.map(name),
                 previous_frame: subject.previous_frame,
                 to: name(subject.to),
-                old_layout: resource.size().map(|_| constant(subject.old_layout)),
-                new_layout: resource.size().map(|_| constant(subject.new_layout)),
+                old_layout: resource.old_layout,
+                new_layout: resource.new_layout,
             }
         };
         let resources: Vec<Subject> = sync.subjects.iter().map(subject).collect();
@@ -107,13 +106,9 @@ impl Sync {
 
 impl Masks {
     fn new(scope: Scope) -> Self {
-        let names = |flags: String| match flags.is_empty() {
-            true => vec!["NONE".to_owned()],
-            false => flags.split(" | ").map(str::to_owned).collect(),
-        };
         Self {
-            stages: names(constant(scope.stages)),
-            access: names(constant(scope.access)),
+            stages: scope.stage_names(),
+            access: scope.access_names(),
         }
     }
 }

@@ -193,12 +193,7 @@ impl Pass {
         let pass = &plan.passes[index];
         let usage = |access: &plan::Access| {
             let resource = plan.resource(access.resource);
-            let uses = || {
-                pass.uses
-                    .iter()
-                    .filter(|(id, _)| *id == access.resource)
-                    .map(|&(_, usage)| usage)
-            };
+            let uses = || pass.uses_of(access.resource);
             Usage {
                 resource: resource.name.clone(),
                 role: uses().map(role).collect::<Vec<_>>().join(" and "),
@@ -238,6 +233,8 @@ fn role(usage: Use) -> &'static str {
         Use::TransferWrite => "target of a copy",
         Use::Clear => "cleared",
         Use::VertexRead => "vertex input",
+        Use::IndexRead => "index buffer",
+        Use::IndirectRead => "indirect arguments",
         Use::UniformRead => "uniform buffer",
         Use::HostRead => "read by the CPU",
         Use::Acquire => "acquired",

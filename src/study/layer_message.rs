@@ -1,10 +1,14 @@
 //! Reads the validation layer's messages.
 
-use crate::plan::{Plan, Sync};
+use crate::plan::{Plan, Synchronisation};
 
 /// The message that best shows `removed` to be missing: a hazard on one of its own resources,
 /// or in the render pass that holds it. Any other message proves nothing about it.
-pub(super) fn about<'a>(plan: &Plan, removed: &Sync, messages: &'a [String]) -> Option<&'a str> {
+pub(super) fn about<'a>(
+    plan: &Plan,
+    removed: &Synchronisation,
+    messages: &'a [String],
+) -> Option<&'a str> {
     let mut names = Vec::new();
     for subject in &removed.subjects {
         names.push(plan.resource(subject.resource).name.clone());

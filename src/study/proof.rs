@@ -8,7 +8,7 @@ use ash::vk::{AccessFlags2, ImageLayout, PipelineStageFlags2};
 use serde::Serialize;
 
 use super::layer_message;
-use crate::plan::{Hazard, Place, Plan, Scope, Subject, Sync, SyncKind, Use, model};
+use crate::plan::{Hazard, Place, Plan, Scope, Subject, SyncKind, Synchronisation, Use, model};
 use crate::renderer::{Destination, Rewrite};
 use crate::{Gpu, RenderOptions, Renderer, Stage};
 
@@ -167,7 +167,7 @@ pub(crate) fn with_redundant_barrier(mut plan: Plan) -> Result<Plan> {
         .context("this frame copies nothing to the host")?;
     let hazard = Hazard::WriteAfterRead;
     let layout = ImageLayout::UNDEFINED;
-    let barrier = Sync {
+    let barrier = Synchronisation {
         id: "deliberately-redundant".to_owned(),
         kind: SyncKind::Barrier,
         place: Place::Before(copy),
@@ -175,6 +175,8 @@ pub(crate) fn with_redundant_barrier(mut plan: Plan) -> Result<Plan> {
         dst: Scope::new(access.write.stages, AccessFlags2::NONE),
         subjects: vec![Subject {
             resource: access.resource,
+            name: plan.resource(access.resource).name.clone(),
+            is_image: false,
             old_layout: layout,
             new_layout: layout,
             hazard,

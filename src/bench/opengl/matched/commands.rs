@@ -42,7 +42,7 @@ pub(super) fn of(
 }
 
 fn clear_tiles(declared: &Declared, objects: &Objects, setup: &Setup) -> Result<Commands> {
-    let Resource::Buffer(masks) = objects.resources[declared.pass.uses[0].0.0] else {
+    let Resource::Buffer(masks) = objects.resources[declared.pass.uses[0].resource.0] else {
         bail!("the tile masks are not a buffer");
     };
     let used_bytes = cull::used_mask_bytes(setup);

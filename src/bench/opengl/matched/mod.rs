@@ -120,14 +120,14 @@ impl Objects {
 impl Pass {
     fn new(gl: &Gl, declared: &Declared, objects: &Objects) -> Result<Self> {
         let (mut attachments, mut clears, mut colors) = (Vec::new(), Vec::new(), 0..);
-        for &(id, usage) in &declared.pass.uses {
-            let (place, start) = match usage {
+        for used in &declared.pass.uses {
+            let (place, start) = match used.usage {
                 Use::Color(start) | Use::Blend(start) => (colors.next(), start),
                 Use::Depth(start) => (None, start),
                 Use::DepthTest => (None, Start::Keep),
                 _ => continue,
             };
-            attachments.push(objects.image(id)?);
+            attachments.push(objects.image(used.resource)?);
             if let Start::Clear(value) = start {
                 clears.push((place, value));
             }

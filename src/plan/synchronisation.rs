@@ -23,6 +23,21 @@ impl Scope {
     pub fn contains(self, other: Self) -> bool {
         self.stages.contains(other.stages) && self.access.contains(other.access)
     }
+
+    pub fn stage_names(self) -> Vec<String> {
+        flag_names(self.stages)
+    }
+
+    pub fn access_names(self) -> Vec<String> {
+        flag_names(self.access)
+    }
+}
+
+fn flag_names(flags: impl std::fmt::Debug) -> Vec<String> {
+    match format!("{flags:?}").as_str() {
+        "" => vec!["NONE".to_owned()],
+        names => names.split(" | ").map(str::to_owned).collect(),
+    }
 }
 
 impl BitOr for Scope {
@@ -102,6 +117,9 @@ pub(crate) enum Place {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Subject {
     pub resource: ResourceId,
+    /// The resource's.
+    pub name: String,
+    pub is_image: bool,
     pub old_layout: vk::ImageLayout,
     pub new_layout: vk::ImageLayout,
     pub hazard: Hazard,
@@ -113,9 +131,21 @@ pub(crate) struct Subject {
     pub to: usize,
 }
 
+/// An image or buffer that a [`Synchronisation`] is there for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SyncResource {
+    /// As in `explain`, captures and the validation layer's messages.
+    pub name: String,
+    /// The layout beforehand, such as `"UNDEFINED"`. A buffer has none.
+    pub old_layout: Option<String>,
+    /// The layout afterwards, which may be the same. A buffer has none.
+    pub new_layout: Option<String>,
+}
+
 /// A barrier, subpass dependency or semaphore, and the reason for it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sync {
+pub struct Synchronisation {
     pub(crate) id: String,
     pub(crate) kind: SyncKind,
     pub(crate) place: Place,
@@ -126,7 +156,7 @@ pub struct Sync {
     pub(crate) why: String,
 }
 
-impl Sync {
+impl Synchronisation {
     /// A readable name that stays the same from run to run.
     pub fn id(&self) -> &str {
         &self.id
@@ -141,6 +171,31 @@ impl Sync {
     pub fn hazard(&self) -> Hazard {
         let hazards = self.subjects.iter().map(|subject| subject.hazard);
         hazards.min().unwrap_or(Hazard::WriteAfterWrite)
+    }
+
+    /// The stages that it waits for, such as `["COMPUTE_SHADER"]`. An empty mask is `["NONE"]`.
+    pub fn src_stages(&self) -> Vec<String> {
+        self.src.stage_names()
+    }
+
+    /// The writes that it makes available, such as `["SHADER_STORAGE_WRITE"]`, or `["NONE"]`.
+    pub fn src_access(&self) -> Vec<String> {
+        self.src.access_names()
+    }
+
+    /// The stages that wait for it, or `["NONE"]`.
+    pub fn dst_stages(&self) -> Vec<String> {
+        self.dst.stage_names()
+    }
+
+    /// The accesses to which it makes those writes visible, or `["NONE"]`.
+    pub fn dst_access(&self) -> Vec<String> {
+        self.dst.access_names()
+    }
+
+    /// The images and buffers that it is there for, with their layouts.
+    pub fn resources(&self) -> Vec<SyncResource> {
+        self.subjects.iter().map(Subject::describe).collect()
     }
 
     /// One sentence on why it is there.
@@ -159,5 +214,14 @@ impl Sync {
 impl Subject {
     pub fn changes_layout(&self) -> bool {
         self.old_layout != self.new_layout
+    }
+
+    pub fn describe(&self) -> SyncResource {
+        let name = |layout| self.is_image.then(|| format!("{layout:?}"));
+        SyncResource {
+            name: self.name.clone(),
+            old_layout: name(self.old_layout),
+            new_layout: name(self.new_layout),
+        }
     }
 }
