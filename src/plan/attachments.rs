@@ -10,9 +10,11 @@ use super::{Life, Plan, ResourceId, ResourceUse, Scope, Start, Use};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Attachment {
     pub resource: ResourceId,
-    /// Stencil, where there is one, is loaded and stored along with depth.
+    /// Stencil, where there is one, is loaded along with depth.
     pub load: vk::AttachmentLoadOp,
     pub store: vk::AttachmentStoreOp,
+    /// As `store`, unless a rendering instance writes stencil and only reads depth.
+    pub stencil_store: vk::AttachmentStoreOp,
     pub clear: [f32; 4],
     pub initial_layout: vk::ImageLayout,
     pub final_layout: vk::ImageLayout,
@@ -43,17 +45,26 @@ pub(super) fn assign(plan: &mut Plan) {
                 attachments.push(attachment(plan, access.resource, &passes, access.start));
             }
         }
-        let subpasses = passes
-            .clone()
-            .map(|pass| subpass(plan, pass, &passes, &attachments))
-            .collect();
-        for attachment in &attachments {
-            add_load_and_store(plan, attachment, &passes);
-        }
         if let Some(render_pass) = &mut plan.steps[step].render_pass {
             render_pass.attachments = attachments;
-            render_pass.subpasses = subpasses;
         }
+    }
+    complete(plan);
+}
+
+/// Adds what follows from the attachments and their layouts.
+pub(crate) fn complete(plan: &mut Plan) {
+    for step in 0..plan.steps.len() {
+        let passes = plan.steps[step].passes.clone();
+        let Some(mut render_pass) = plan.steps[step].render_pass.take() else {
+            continue;
+        };
+        let subpass = |pass| subpass(plan, pass, &passes, &render_pass.attachments);
+        render_pass.subpasses = passes.clone().map(subpass).collect();
+        for attachment in &render_pass.attachments {
+            add_load_and_store(plan, attachment, &passes);
+        }
+        plan.steps[step].render_pass = Some(render_pass);
     }
 }
 
@@ -97,10 +108,34 @@ fn attachment(
             "nothing reads it afterwards".to_owned(),
         ),
     };
+    // Any other store op counts as a write, which a shader that samples the image would race with.
+    let uses = || {
+        plan.passes[passes.clone()]
+            .iter()
+            .flat_map(|pass| pass.uses_of(resource))
+    };
+    let may_skip = start == Start::Keep && plan.is_dynamic(passes.start);
+    let unless = |is_written: bool| {
+        if may_skip && !is_written {
+            vk::AttachmentStoreOp::NONE
+        } else {
+            store
+        }
+    };
+    let stencil_store = unless(uses().any(Use::writes));
+    let store = unless(uses().any(|usage| usage.writes() && usage != Use::DepthTestStencilWrite));
+    let store_reason = match (store, stencil_store) {
+        (vk::AttachmentStoreOp::NONE, vk::AttachmentStoreOp::NONE) => "it is only read".to_owned(),
+        (vk::AttachmentStoreOp::NONE, _) => {
+            format!("depth is only read; stencil has {stencil_store:?}, as {store_reason}")
+        }
+        _ => store_reason,
+    };
     Attachment {
         resource,
         load,
         store,
+        stencil_store,
         clear,
         // Filled in by `ordering`, which follows the layouts through the frame.
         initial_layout: vk::ImageLayout::UNDEFINED,
@@ -126,7 +161,8 @@ fn subpass(plan: &Plan, pass: usize, passes: &Range<usize>, attachments: &[Attac
         match usage {
             Use::Input => subpass.inputs.push(reference),
             _ if usage.is_depth() => subpass.depth = Some(reference),
-            _ => subpass.colors.push(reference),
+            _ if usage.is_color() => subpass.colors.push(reference),
+            _ => {}
         }
     }
     for (index, attachment) in (0..).zip(attachments) {
@@ -140,29 +176,49 @@ fn subpass(plan: &Plan, pass: usize, passes: &Range<usize>, attachments: &[Attac
     subpass
 }
 
-/// Load and store ops are accesses too, of the first and the last subpass that use an
-/// attachment. Even `DONT_CARE` is a write.
+/// Load and store ops are accesses too, of the first and the last subpass that use an attachment.
 fn add_load_and_store(plan: &mut Plan, attachment: &Attachment, passes: &Range<usize>) {
-    let (load_read, load_write, store) = if plan.resource(attachment.resource).has_depth() {
-        (
-            Scope::new(S::EARLY_FRAGMENT_TESTS, A::DEPTH_STENCIL_ATTACHMENT_READ),
-            Scope::new(S::EARLY_FRAGMENT_TESTS, A::DEPTH_STENCIL_ATTACHMENT_WRITE),
-            Scope::new(S::LATE_FRAGMENT_TESTS, A::DEPTH_STENCIL_ATTACHMENT_WRITE),
-        )
-    } else {
-        (COLOR_READ, COLOR_WRITE, COLOR_WRITE)
-    };
+    let ((load_read, load_write), store) =
+        (attachment.load_scopes(plan), attachment.store_scope(plan));
     let accesses = plan.accesses[passes.clone()].iter_mut().flatten();
     let mut users: Vec<_> = accesses
         .filter(|access| access.resource == attachment.resource)
         .collect();
     if let Some(first) = users.first_mut() {
-        match attachment.load {
-            vk::AttachmentLoadOp::LOAD => first.read |= load_read,
-            _ => first.write |= load_write,
-        }
+        first.read |= load_read;
+        first.write |= load_write;
     }
     if let Some(last) = users.last_mut() {
         last.write |= store;
+    }
+}
+
+impl Attachment {
+    /// What its load op reads, and what it writes. Even `DONT_CARE` is a write.
+    pub fn load_scopes(&self, plan: &Plan) -> (Scope, Scope) {
+        let early = |access| Scope::new(S::EARLY_FRAGMENT_TESTS, access);
+        let (read, write) = match plan.resource(self.resource).has_depth() {
+            true => (
+                early(A::DEPTH_STENCIL_ATTACHMENT_READ),
+                early(A::DEPTH_STENCIL_ATTACHMENT_WRITE),
+            ),
+            false => (COLOR_READ, COLOR_WRITE),
+        };
+        match self.load {
+            vk::AttachmentLoadOp::LOAD => (read, Scope::NONE),
+            vk::AttachmentLoadOp::NONE_KHR => (Scope::NONE, Scope::NONE),
+            _ => (Scope::NONE, write),
+        }
+    }
+
+    /// What its store op writes. Here too `DONT_CARE` is a write, and only `NONE` is not.
+    pub fn store_scope(&self, plan: &Plan) -> Scope {
+        match plan.resource(self.resource).has_depth() {
+            _ if [self.store, self.stencil_store] == [vk::AttachmentStoreOp::NONE; 2] => {
+                Scope::NONE
+            }
+            true => Scope::new(S::LATE_FRAGMENT_TESTS, A::DEPTH_STENCIL_ATTACHMENT_WRITE),
+            false => COLOR_WRITE,
+        }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{PassKind, Plan, RenderPass, Step, Use};
+use super::{PassKind, Plan, RenderPass, Rendering, Step, Use};
 
-pub(super) fn steps(plan: &Plan, merge: bool) -> Vec<Step> {
+pub(super) fn steps(plan: &Plan) -> Vec<Step> {
     let mut steps: Vec<Step> = Vec::new();
     for (index, pass) in plan.passes.iter().enumerate() {
         let mut render_pass = None;
@@ -14,14 +14,16 @@ pub(super) fn steps(plan: &Plan, merge: bool) -> Vec<Step> {
             });
             let mut split_reason = None;
             if let Some(step) = continued {
-                split_reason = obstacle(plan, &step.passes, index)
-                    .or_else(|| (!merge).then(|| "render.subpasses is false".to_owned()));
+                split_reason = obstacle(plan, &step.passes, index).or_else(|| {
+                    (!plan.style.subpasses).then(|| "render.subpasses is false".to_owned())
+                });
                 if split_reason.is_none() {
                     step.passes.end += 1;
                     continue;
                 }
             }
             render_pass = Some(RenderPass {
+                dynamic: plan.style.rendering == Rendering::Dynamic,
                 attachments: vec![],
                 subpasses: vec![],
                 split_reason,
@@ -51,12 +53,26 @@ fn obstacle(plan: &Plan, group: &Range<usize>, pass: usize) -> Option<String> {
         return Some(interruption(plan, group, group.end..pass));
     }
     let name = &plan.passes[pass].name;
+    let all = plan.accesses[group.start..=pass].iter().flatten();
+    let mut depths =
+        all.filter(|access| access.attachment && plan.resource(access.resource).has_depth());
+    if let Some(first) = depths.next()
+        && plan.style.rendering == Rendering::Dynamic
+        && depths.any(|other| other.resource != first.resource)
+    {
+        return Some(format!(
+            "`{name}` needs a second depth attachment, and a rendering instance has one"
+        ));
+    }
     plan.accesses[pass].iter().find_map(|access| {
         let resource = &plan.resource(access.resource).name;
         plan.users(access.resource, group.clone())
             .find_map(|(user, earlier)| {
+                let mut uses = [pass, user]
+                    .into_iter()
+                    .flat_map(|pass| plan.passes[pass].uses_of(access.resource));
                 let user = &plan.passes[user].name;
-                if access.attachment && earlier.attachment {
+                if uses.all(Use::is_attachment) {
                     matches!(access.start, super::Start::Clear(_)).then(|| {
                         format!("`{name}` clears `{resource}`, which only a load op can do")
                     })
@@ -64,7 +80,8 @@ fn obstacle(plan: &Plan, group: &Range<usize>, pass: usize) -> Option<String> {
                     let conflict = access.attachment
                         || earlier.attachment
                         || access.writes()
-                        || earlier.writes();
+                        || earlier.writes()
+                        || access.layout != earlier.layout;
                     conflict.then(|| {
                         format!(
                             "`{name}` and `{user}` share `{resource}` beyond a pixel's own value, \

@@ -4,28 +4,41 @@
 //!
 //! 1. `grouping` merges neighbouring raster passes into render passes;
 //! 2. `attachments` picks load and store ops;
-//! 3. `ordering` puts a barrier or subpass dependency at every hazard;
-//! 4. whatever the others already imply, by the `model`, is taken out again.
+//! 3. `aliasing` lets images share memory, if the [`Style`] asks for that;
+//! 4. `ordering` puts a barrier or subpass dependency at every hazard;
+//! 5. `removal` takes out whatever the others already imply, by the `model`.
 //!
 //! The renderer records exactly this [`Plan`], and nothing else synchronises.
 
+mod aliasing;
 mod attachments;
+mod full;
 mod grouping;
+mod local_read;
+pub(crate) mod masks;
 pub(crate) mod model;
 mod ordering;
 mod reasons;
+#[allow(dead_code, reason = "the bits are for `prove --bits`")]
+mod removal;
 mod resource;
+mod style;
 mod synchronisation;
 #[cfg(test)]
 mod tests;
 mod uses;
+#[allow(dead_code, reason = "for `prove --bits` and `check`")]
+mod validity;
 
 use std::ops::Range;
 
-use anyhow::{Result, bail};
+use ash::vk;
 
 pub(crate) use attachments::{Attachment, Subpass};
+#[allow(unused_imports, reason = "for `prove --bits`")]
+pub(crate) use removal::{Bit, Mask};
 pub(crate) use resource::{Life, Resource, ResourceId, Shape};
+pub(crate) use style::{Barriers, Layouts, Rendering, Style};
 pub use synchronisation::{Hazard, SyncKind, SyncResource, Synchronisation};
 pub(crate) use synchronisation::{Place, Scope, Subject};
 pub(crate) use uses::{Access, ResourceUse, Start, Use};
@@ -67,6 +80,8 @@ pub(crate) struct Step {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RenderPass {
+    /// An instance of dynamic rendering, in which each attachment keeps one layout.
+    pub dynamic: bool,
     pub attachments: Vec<Attachment>,
     pub subpasses: Vec<Subpass>,
     /// Why it is not part of the earlier render pass whose attachments it goes on with.
@@ -76,7 +91,16 @@ pub(crate) struct RenderPass {
 /// One frame's passes and every synchronisation between them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
+    pub(crate) style: Style,
+    /// Whether the frame follows one like itself.
+    pub(crate) repeats: bool,
     pub(crate) resources: Vec<Resource>,
+    /// Each resource's layout before the first frame. It is `UNDEFINED` unless it is read first.
+    pub(crate) start_layouts: Vec<vk::ImageLayout>,
+    /// The resources that share each piece of memory, largest first. Each is in exactly one.
+    pub(crate) slots: Vec<Vec<ResourceId>>,
+    /// The passes as they were given; `passes` has them as the style makes them.
+    declared: Vec<Pass>,
     pub(crate) passes: Vec<Pass>,
     pub(crate) steps: Vec<Step>,
     /// For each pass, all that it does to each resource, load and store ops included.
@@ -86,60 +110,58 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// With `merge`, raster passes become subpasses of one render pass wherever they can.
-    pub(crate) fn new(resources: Vec<Resource>, passes: Vec<Pass>, merge: bool) -> Self {
-        let mut plan = Self::unpruned(resources, passes, merge);
-        plan.prune();
+    pub(crate) fn new(
+        resources: Vec<Resource>,
+        passes: Vec<Pass>,
+        style: impl Into<Style>,
+    ) -> Self {
+        let mut plan = Self::unpruned(resources, passes, style.into());
+        if plan.style.barriers == Barriers::Minimal {
+            plan.prune();
+        }
         plan
     }
 
-    fn unpruned(resources: Vec<Resource>, passes: Vec<Pass>, merge: bool) -> Self {
-        let mut plan = Self {
-            resources,
-            passes,
-            steps: Vec::new(),
-            accesses: Vec::new(),
-            syncs: Vec::new(),
-        };
-        plan.accesses = plan
-            .passes
-            .iter()
-            .map(|pass| uses::accesses(pass, &plan.resources))
-            .collect();
-        plan.steps = grouping::steps(&plan, merge);
+    /// The same frame, planned in another style.
+    pub(crate) fn restyled(&self, style: Style) -> Self {
+        Self::new(self.resources.clone(), self.declared.clone(), style)
+    }
+
+    fn unpruned(resources: Vec<Resource>, passes: Vec<Pass>, style: Style) -> Self {
+        let mut plan = Self::blank(resources, passes, style);
+        plan.steps = grouping::steps(&plan);
+        local_read::unify_layouts(&mut plan);
         attachments::assign(&mut plan);
+        plan.slots = aliasing::slots(&plan);
         ordering::synchronise(&mut plan);
         plan
     }
 
-    /// A chain of other synchronisations often orders a hazard already.
-    fn prune(&mut self) {
-        for index in (0..self.syncs.len()).rev() {
-            if self.is_removable(index) {
-                let sync = self.syncs.remove(index);
-                if !model::violations(self).is_empty() {
-                    self.syncs.insert(index, sync);
-                }
+    /// With no steps and no synchronisation yet.
+    pub(crate) fn blank(resources: Vec<Resource>, declared: Vec<Pass>, style: Style) -> Self {
+        let mut passes = declared.clone();
+        for declared in passes.iter_mut().flat_map(|pass| &mut pass.uses) {
+            if declared.usage == Use::Input && !style.has_input_attachments() {
+                *declared = ResourceUse::new(declared.resource, Use::Sampled, PassKind::Raster);
             }
         }
-    }
-
-    /// A semaphore must stay, since presenting would wait for it for ever. So must a layout
-    /// change, unless another dependency leads to the same one.
-    fn is_removable(&self, index: usize) -> bool {
-        let is_shared = |change: &Subject| {
-            let all = self.syncs.iter().flat_map(|sync| &sync.subjects);
-            let same = all.filter(|other| {
-                other.changes_layout() && (other.resource, other.to) == (change.resource, change.to)
-            });
-            same.count() > 1
-        };
-        let sync = &self.syncs[index];
-        let mut changes = sync
-            .subjects
+        let accesses = passes
             .iter()
-            .filter(|subject| subject.changes_layout());
-        sync.kind != SyncKind::Semaphore && changes.all(is_shared)
+            .map(|pass| uses::accesses(pass, &resources, style.layouts));
+        Self {
+            style,
+            repeats: true,
+            start_layouts: vec![vk::ImageLayout::UNDEFINED; resources.len()],
+            slots: (0..resources.len())
+                .map(|index| vec![ResourceId(index)])
+                .collect(),
+            accesses: accesses.collect(),
+            resources,
+            declared,
+            passes,
+            steps: Vec::new(),
+            syncs: Vec::new(),
+        }
     }
 
     /// The passes' names, in the order in which they run.
@@ -152,22 +174,57 @@ impl Plan {
         &self.syncs
     }
 
-    /// This plan less one synchronisation. A layout change stays, with empty masks.
-    pub(crate) fn without(&self, id: &str) -> Result<Self> {
-        let Some(index) = self.syncs.iter().position(|sync| sync.id == id) else {
-            let ids: Vec<&str> = self.syncs.iter().map(Synchronisation::id).collect();
-            bail!(
-                "this frame has no synchronisation `{id}`; it has: {}",
-                ids.join(", ")
-            );
-        };
-        let mut plan = self.clone();
-        if self.is_removable(index) {
-            plan.syncs.remove(index);
-        } else {
-            (plan.syncs[index].src, plan.syncs[index].dst) = (Scope::NONE, Scope::NONE);
+    /// The barriers at `place`, as the calls of `vkCmdPipelineBarrier2` that record them.
+    /// Barriers of one call do not chain, so the calls must be kept apart and in this order.
+    #[allow(dead_code, reason = "the recorder is to use it")]
+    pub(crate) fn barrier_calls(&self, place: Place) -> Vec<Vec<&Synchronisation>> {
+        let mut barriers: Vec<_> = self
+            .syncs
+            .iter()
+            .filter(|sync| sync.place == place)
+            .collect();
+        barriers.sort_by_key(|sync| sync.call);
+        barriers
+            .chunk_by(|a, b| a.call == b.call)
+            .map(<[_]>::to_vec)
+            .collect()
+    }
+
+    pub(crate) fn resource_ids(&self) -> impl Iterator<Item = ResourceId> + use<> {
+        (0..self.resources.len()).map(ResourceId)
+    }
+
+    /// For each resource, its index in `slots`.
+    pub(crate) fn slot_numbers(&self) -> Vec<usize> {
+        let mut numbers = vec![0; self.resources.len()];
+        for (number, slot) in self.slots.iter().enumerate() {
+            slot.iter().for_each(|id| numbers[id.0] = number);
         }
-        Ok(plan)
+        numbers
+    }
+
+    /// The bytes of the images' slots, with no padding.
+    #[allow(dead_code, reason = "`explain` is to show it")]
+    pub(crate) fn image_bytes(&self) -> u64 {
+        let largest = self.slots.iter().map(|slot| self.resource(slot[0]));
+        largest
+            .filter(|resource| resource.size().is_some())
+            .map(Resource::bytes)
+            .sum()
+    }
+
+    /// Whether `pass` draws in an instance of dynamic rendering.
+    pub(crate) fn is_dynamic(&self, pass: usize) -> bool {
+        let render_pass = self.step_of(pass).render_pass.as_ref();
+        render_pass.is_some_and(|render_pass| render_pass.dynamic)
+    }
+
+    /// `resource` as an attachment of the render pass around `pass`.
+    pub(crate) fn attachment(&self, pass: usize, resource: ResourceId) -> Option<&Attachment> {
+        let attachments = &self.step_of(pass).render_pass.as_ref()?.attachments;
+        attachments
+            .iter()
+            .find(|attachment| attachment.resource == resource)
     }
 
     pub(crate) fn resource(&self, id: ResourceId) -> &Resource {

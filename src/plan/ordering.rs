@@ -3,19 +3,20 @@
 use ash::vk::{self, AccessFlags2 as A, ImageLayout as L};
 
 use super::{
-    Access, Hazard, Life, Place, Plan, ResourceId, Scope, Start, Subject, SyncKind,
-    Synchronisation, Use, reasons,
+    Access, Barriers, Hazard, Life, Place, Plan, ResourceId, Scope, Start, Subject,
+    Synchronisation, Use, full, local_read, reasons,
 };
 
 /// An access that later ones may have to wait for.
 #[derive(Clone, Copy)]
 struct Earlier {
     pass: usize,
+    resource: ResourceId,
     previous_frame: bool,
     scope: Scope,
 }
 
-/// What has happened to a resource since it was last written.
+/// What has happened to a slot of memory since it was last written.
 #[derive(Default)]
 struct History {
     layout: vk::ImageLayout,
@@ -26,19 +27,34 @@ struct History {
 }
 
 pub(super) fn synchronise(plan: &mut Plan) {
-    let mut histories: Vec<History> = plan.resources.iter().map(|_| History::default()).collect();
+    let fresh = |plan: &Plan, id: ResourceId| History {
+        layout: plan.start_layouts[id.0],
+        ..History::default()
+    };
+    let mut histories: Vec<History> = plan.slots.iter().map(|slot| fresh(plan, slot[0])).collect();
     // A frame follows one like itself, so the first walk only finds what that one leaves behind.
     walk(plan, &mut histories);
-    for (history, resource) in histories.iter_mut().zip(&plan.resources) {
-        if resource.life == Life::Private {
-            *history = History::default();
+    for (slot, history) in histories.iter_mut().enumerate() {
+        let id = plan.slots[slot][0];
+        if !plan.repeats || plan.resource(id).life == Life::Private {
+            *history = fresh(plan, id);
         }
+        let first = plan.users(id, 0..plan.passes.len()).next();
+        let inherits = first.is_some_and(|(_, access)| access.start == Start::Keep);
+        plan.start_layouts[id.0] = if inherits {
+            history.layout
+        } else {
+            L::UNDEFINED
+        };
         history.visible = None;
         for earlier in history.write.iter_mut().chain(&mut history.reads) {
             earlier.previous_frame = true;
         }
     }
     let mut syncs = walk(plan, &mut histories);
+    if plan.style.barriers == Barriers::Full {
+        syncs = full::widen(plan, syncs);
+    }
     for sync in &mut syncs {
         (sync.id, sync.why) = (reasons::id(plan, sync), reasons::why(plan, sync));
     }
@@ -46,42 +62,64 @@ pub(super) fn synchronise(plan: &mut Plan) {
 }
 
 fn walk(plan: &mut Plan, histories: &mut [History]) -> Vec<Synchronisation> {
+    let slot_of = plan.slot_numbers();
     let mut syncs = Vec::new();
     for pass in 0..plan.passes.len() {
         for access in plan.accesses[pass].clone() {
-            let history = &mut histories[access.resource.0];
+            let history = &mut histories[slot_of[access.resource.0]];
             let opens = plan
                 .users(access.resource, plan.step_of(pass).passes.start..pass)
                 .next()
                 .is_none();
+            let in_instance = access.attachment && plan.is_dynamic(pass);
             // Contents that nobody needs are discarded, which spares a GPU converting them.
             if opens && access.start != Start::Keep {
                 history.layout = L::UNDEFINED;
             }
             if opens && access.attachment {
-                set_initial_layout(plan, pass, access.resource, history.layout);
+                let layout = if in_instance {
+                    access.layout
+                } else {
+                    history.layout
+                };
+                set_initial_layout(plan, pass, access.resource, layout);
             }
             if access.is_presentation() {
                 present(plan, pass, &access, history, &mut syncs);
+            } else if !in_instance {
+                order(
+                    plan,
+                    pass,
+                    &access,
+                    history,
+                    &mut syncs,
+                    (pass, access.outgoing()),
+                );
+            } else if opens {
+                let (incoming, outgoing) = local_read::from_outside(plan, pass, &access);
+                order(plan, pass, &incoming, history, &mut syncs, outgoing);
             } else {
-                order(plan, pass, &access, history, &mut syncs);
+                for (from, hazard, src, dst) in local_read::hazards(plan, pass, access.resource) {
+                    let subject = Subject {
+                        from: Some(from),
+                        ..Subject::new(plan, access.resource, [access.layout; 2], hazard, pass)
+                    };
+                    add(
+                        &mut syncs,
+                        Synchronisation::global(Place::Inside(pass), src, dst),
+                        subject,
+                    );
+                }
             }
         }
     }
     syncs
 }
 
-fn order(
-    plan: &Plan,
-    pass: usize,
-    access: &Access,
-    history: &mut History,
-    syncs: &mut Vec<Synchronisation>,
-) {
+/// The earlier accesses that `access` must wait for, and why.
+fn sources(access: &Access, history: &History) -> Vec<(Earlier, Hazard)> {
     let changes_layout = history.layout != access.layout;
     let modifies = access.writes() || changes_layout;
-    let step = &plan.step_of(pass).passes;
-
     // Readers have waited for the last write, so whoever waits for them has too.
     let mut sources: Vec<(Earlier, Hazard)> = Vec::new();
     if modifies {
@@ -93,75 +131,99 @@ fn order(
         );
     }
     let reads_it = access.start == Start::Keep && access.read != Scope::NONE;
-    let visible = history
-        .visible
-        .is_some_and(|scope| scope.contains(access.scope()));
     if let Some(write) = history.write {
-        if reads_it && (history.reads.is_empty() || !changes_layout) && (modifies || !visible) {
+        if reads_it
+            && (history.reads.is_empty() || !changes_layout)
+            && (modifies || !history.shows(access))
+        {
             sources.push((write, Hazard::ReadAfterWrite));
         } else if modifies && history.reads.is_empty() {
             sources.push((write, Hazard::WriteAfterWrite));
         }
     }
+    sources
+}
+
+impl History {
+    fn shows(&self, access: &Access) -> bool {
+        self.visible
+            .is_some_and(|scope| scope.contains(access.scope()))
+    }
+}
+
+/// `outgoing` is the pass, and the scope in it, that later accesses then have to wait for.
+fn order(
+    plan: &Plan,
+    pass: usize,
+    access: &Access,
+    history: &mut History,
+    syncs: &mut Vec<Synchronisation>,
+    outgoing: (usize, Scope),
+) {
+    let changes_layout = history.layout != access.layout;
+    let step = &plan.step_of(pass).passes;
+    let sources = sources(access, history);
+    let place = |from: Option<&Earlier>| match from
+        .filter(|from| !from.previous_frame && step.contains(&from.pass))
+    {
+        _ if plan.is_dynamic(pass) => Place::Before(step.start),
+        None if !access.attachment => Place::Before(step.start),
+        from => Place::Dependency {
+            from: from.map(|earlier| earlier.pass),
+            to: pass,
+        },
+    };
 
     let mut dst = access.scope();
     if !access.attachment && !access.writes() {
         dst |= following_reads(plan, pass, access);
     }
-    let subject = |from: Option<Earlier>, hazard| Subject {
-        resource: access.resource,
-        name: plan.resource(access.resource).name.clone(),
-        is_image: plan.resource(access.resource).size().is_some(),
-        old_layout: history.layout,
-        new_layout: access.layout,
-        hazard,
-        from: from.map(|earlier| earlier.pass),
-        previous_frame: from.is_some_and(|earlier| earlier.previous_frame),
-        to: pass,
-    };
-    let place = |from: Option<Earlier>| {
-        let from = from.filter(|from| !from.previous_frame && step.contains(&from.pass));
-        match access.attachment {
-            true => Place::Dependency {
-                from: from.map(|earlier| earlier.pass),
-                to: pass,
-            },
-            false => Place::Before(step.start),
-        }
-    };
     // Overwriting what was read needs order, but nothing to be made visible.
     let only_order = !changes_layout
         && sources
             .iter()
             .all(|(_, hazard)| *hazard == Hazard::WriteAfterRead);
-    if only_order && !access.attachment {
+    if only_order && matches!(place(None), Place::Before(_)) {
         dst.access = A::NONE;
     }
+    let subject = |layouts, hazard| Subject::new(plan, access.resource, layouts, hazard, pass);
     for &(earlier, hazard) in &sources {
-        add(
-            syncs,
-            place(Some(earlier)),
-            earlier.scope,
-            dst,
-            subject(Some(earlier), hazard),
-        );
+        let subject = |layouts| Subject {
+            from: Some(earlier.pass),
+            previous_frame: earlier.previous_frame,
+            alias: Some(earlier.resource).filter(|&other| other != access.resource),
+            ..subject(layouts, hazard)
+        };
+        let mut sync = Synchronisation::new(place(Some(&earlier)), earlier.scope, dst);
+        sync.by_region &= access.attachment;
+        // An image barrier reaches only what was written through its own image. What was written
+        // through an alias takes a global barrier first, to which the layout change then chains.
+        if !sync.global && earlier.resource != access.resource && earlier.scope.access != A::NONE {
+            sync.src.access = A::NONE;
+            add(
+                syncs,
+                Synchronisation::global(sync.place, earlier.scope, sync.src),
+                subject([L::UNDEFINED; 2]),
+            );
+        }
+        add(syncs, sync, subject([history.layout, access.layout]));
     }
     if sources.is_empty() && changes_layout {
+        let subject = subject([history.layout, access.layout], Hazard::WriteAfterWrite);
         add(
             syncs,
-            place(None),
-            Scope::NONE,
-            dst,
-            subject(None, Hazard::WriteAfterWrite),
+            Synchronisation::new(place(None), Scope::NONE, dst),
+            subject,
         );
     }
 
     let this = Earlier {
-        pass,
+        pass: outgoing.0,
+        resource: access.resource,
         previous_frame: false,
-        scope: access.outgoing(),
+        scope: outgoing.1,
     };
-    if modifies {
+    if access.writes() || changes_layout {
         // A layout change is a write that is over by the time this pass starts.
         *history = History {
             layout: access.layout,
@@ -171,7 +233,7 @@ fn order(
     }
     if !access.writes() {
         history.reads.push(this);
-        if !access.attachment && (modifies || !visible) {
+        if !access.attachment && !history.shows(access) {
             history.visible = Some(dst);
         }
     }
@@ -196,16 +258,9 @@ fn present(
     syncs: &mut Vec<Synchronisation>,
 ) {
     let resource = access.resource;
-    let subject = |from, to, layouts: [vk::ImageLayout; 2], hazard| Subject {
-        resource,
-        name: plan.resource(resource).name.clone(),
-        is_image: true,
-        old_layout: layouts[0],
-        new_layout: layouts[1],
-        hazard,
+    let subject = |from, to, layouts, hazard| Subject {
         from: Some(from),
-        previous_frame: false,
-        to,
+        ..Subject::new(plan, resource, layouts, hazard, to)
     };
     if access.usage == Use::Acquire {
         let Some((to, first)) = plan.users(resource, pass + 1..plan.passes.len()).next() else {
@@ -213,71 +268,76 @@ fn present(
         };
         let link = Scope::new(first.scope().stages, A::NONE);
         let wait = subject(pass, to, [L::UNDEFINED; 2], Hazard::WriteAfterRead);
-        add(syncs, Place::Wait(pass), Scope::NONE, link, wait);
+        add(
+            syncs,
+            Synchronisation::new(Place::Wait(pass), Scope::NONE, link),
+            wait,
+        );
         history.reads = vec![Earlier {
             pass,
+            resource,
             previous_frame: false,
             scope: link,
         }];
     } else if let Some(write) = history.write {
-        let link = Scope::new(write.scope.stages, A::NONE);
+        let last = history
+            .reads
+            .iter()
+            .fold(write.scope, |all, read| all | read.scope);
+        let link = Scope::new(last.stages, A::NONE);
         let change = subject(
             write.pass,
             pass,
             [history.layout, access.layout],
             Hazard::WriteAfterWrite,
         );
-        add(syncs, Place::Before(pass), write.scope, link, change);
+        add(
+            syncs,
+            Synchronisation::new(Place::Before(pass), last, link),
+            change,
+        );
         let signal = subject(write.pass, pass, [access.layout; 2], Hazard::ReadAfterWrite);
-        add(syncs, Place::Signal(pass), link, Scope::NONE, signal);
+        add(
+            syncs,
+            Synchronisation::new(Place::Signal(pass), link, Scope::NONE),
+            signal,
+        );
     }
 }
 
-/// Widens the synchronisation that is already at `place`, or starts one.
-fn add(syncs: &mut Vec<Synchronisation>, place: Place, src: Scope, dst: Scope, subject: Subject) {
-    let kind = match place {
-        Place::Before(_) => SyncKind::Barrier,
-        Place::Dependency { .. } => SyncKind::SubpassDependency,
-        Place::Wait(_) | Place::Signal(_) => SyncKind::Semaphore,
-    };
+/// Widens the synchronisation that is already in its place, or adds it.
+fn add(syncs: &mut Vec<Synchronisation>, new: Synchronisation, subject: Subject) {
     let same = |known: &Subject| known.resource == subject.resource;
     let known = syncs.iter_mut().rev().find(|sync| {
-        sync.place == place
-            && (kind == SyncKind::SubpassDependency || sync.subjects.iter().any(same))
+        (sync.place, sync.global) == (new.place, new.global)
+            && (sync.global || sync.subjects.iter().any(same))
     });
     let Some(sync) = known else {
-        let (id, why) = Default::default();
         return syncs.push(Synchronisation {
-            id,
-            kind,
-            place,
-            src,
-            dst,
             subjects: vec![subject],
-            why,
+            ..new
         });
     };
-    sync.src |= src;
-    sync.dst |= dst;
+    sync.src |= new.src;
+    sync.dst |= new.dst;
+    sync.by_region &= new.by_region;
     match sync.subjects.iter_mut().find(|known| same(known)) {
-        Some(known) if subject.hazard <= known.hazard => *known = subject,
+        Some(known) if subject.hazard <= known.hazard && subject.to == known.to => *known = subject,
         Some(_) => {}
         None => sync.subjects.push(subject),
     }
 }
 
 fn set_initial_layout(plan: &mut Plan, pass: usize, resource: ResourceId, layout: vk::ImageLayout) {
-    let steps = plan
+    let step = plan
         .steps
         .iter_mut()
-        .filter(|step| step.passes.contains(&pass));
-    for render_pass in steps.filter_map(|step| step.render_pass.as_mut()) {
-        for attachment in render_pass
-            .attachments
-            .iter_mut()
-            .filter(|a| a.resource == resource)
-        {
-            attachment.initial_layout = layout;
-        }
+        .find(|step| step.passes.contains(&pass));
+    let render_pass = step.and_then(|step| step.render_pass.as_mut());
+    let attachments = render_pass
+        .into_iter()
+        .flat_map(|render_pass| &mut render_pass.attachments);
+    for attachment in attachments.filter(|attachment| attachment.resource == resource) {
+        attachment.initial_layout = layout;
     }
 }

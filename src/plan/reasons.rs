@@ -1,17 +1,22 @@
 //! Each synchronisation's name, and its reason in plain words.
 
-use super::{Hazard, Place, Plan, Start, Subject, Synchronisation, Use};
+use super::{Barriers, Hazard, Place, Plan, Start, Subject, Synchronisation, Use};
 
 /// Needs no quotes in a shell.
 pub(super) fn id(plan: &Plan, sync: &Synchronisation) -> String {
     let pass = |pass: usize| &plan.passes[pass].name;
-    let subject = &sync.subjects[0];
     let id = match sync.place {
-        Place::Before(_) => format!(
-            "{}:{}",
-            pass(subject.to),
-            plan.resource(subject.resource).name
-        ),
+        Place::Before(step) if sync.global => format!("{}:all-memory", pass(step)),
+        Place::Before(_) => format!("{}:{}", pass(sync.subjects[0].to), sync.subjects[0].name),
+        Place::Inside(to) => {
+            let from = sync
+                .subjects
+                .iter()
+                .filter_map(|subject| subject.from)
+                .max();
+            format!("{}..{}", pass(from.unwrap_or(to - 1)), pass(to))
+        }
+        Place::Exit(from) => format!("{}..external", pass(from)),
         Place::Dependency {
             from: Some(from),
             to,
@@ -23,6 +28,22 @@ pub(super) fn id(plan: &Plan, sync: &Synchronisation) -> String {
 }
 
 pub(super) fn why(plan: &Plan, sync: &Synchronisation) -> String {
+    let waiter = &plan.passes[sync.place.pass()].name;
+    if plan.style.barriers == Barriers::Full && sync.global {
+        return format!(
+            "render.barriers is full, so `{waiter}` waits for all that it can, whether it needs to or not."
+        );
+    }
+    if let (Place::Before(_), true) = (sync.place, sync.global) {
+        let aliases = sync.subjects.iter().filter_map(|subject| subject.alias);
+        let names: Vec<String> = aliases
+            .map(|alias| format!("`{}`", plan.resource(alias).name))
+            .collect();
+        return format!(
+            "`{waiter}` reuses the memory of {}, whose last writes no barrier on another image can reach.",
+            list(&names, ", ", " and ")
+        );
+    }
     if let Some(sentence) = at_the_edge(plan, sync) {
         return sentence;
     }
@@ -95,17 +116,21 @@ fn verb(plan: &Plan, subject: &Subject) -> &'static str {
 
 /// Why it has to wait.
 fn danger(plan: &Plan, subject: &Subject) -> String {
+    let frame = if subject.previous_frame {
+        "the previous frame's "
+    } else {
+        ""
+    };
+    if let (Some(alias), Some(from)) = (subject.alias, subject.from) {
+        let (from, alias) = (&plan.passes[from].name, &plan.resource(alias).name);
+        return format!("whose memory {frame}`{from}` may still be using as `{alias}`");
+    }
     let access = |pass| plan.access(pass, subject.resource);
     let Some((from, earlier)) = subject.from.and_then(|from| Some((from, access(from)?))) else {
         return "which needs its first layout".to_owned();
     };
     let declares_write = |pass| uses(plan, pass, subject).any(Use::writes);
     let only_stores = earlier.writes() && !declares_write(from);
-    let frame = if subject.previous_frame {
-        "the previous frame's "
-    } else {
-        ""
-    };
     let from = format!("{frame}`{}`", plan.passes[from].name);
     match subject.hazard {
         Hazard::WriteAfterRead if subject.changes_layout() && !declares_write(subject.to) => {

@@ -2,6 +2,8 @@
 
 use ash::vk;
 
+use crate::gpu::texel_bytes;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ResourceId(pub usize);
 
@@ -44,10 +46,22 @@ impl Resource {
         }
     }
 
+    /// With no padding.
+    pub fn bytes(&self) -> u64 {
+        match self.shape {
+            Shape::Image { format, size } => {
+                size.map(u64::from).iter().product::<u64>() * texel_bytes(format)
+            }
+            Shape::Buffer { bytes } => bytes,
+        }
+    }
+
     pub fn has_stencil(&self) -> bool {
         matches!(
             self.format(),
-            vk::Format::D32_SFLOAT_S8_UINT | vk::Format::D24_UNORM_S8_UINT
+            vk::Format::D32_SFLOAT_S8_UINT
+                | vk::Format::D24_UNORM_S8_UINT
+                | vk::Format::D16_UNORM_S8_UINT
         )
     }
 
@@ -55,7 +69,7 @@ impl Resource {
         self.has_stencil()
             || matches!(
                 self.format(),
-                vk::Format::D32_SFLOAT | vk::Format::D16_UNORM
+                vk::Format::D32_SFLOAT | vk::Format::D16_UNORM | vk::Format::X8_D24_UNORM_PACK32
             )
     }
 }

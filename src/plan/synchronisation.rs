@@ -4,7 +4,7 @@ use std::ops::{BitOr, BitOrAssign};
 
 use ash::vk;
 
-use super::ResourceId;
+use super::{Plan, ResourceId};
 
 /// Pipeline stages, and the memory accesses in them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,7 +58,7 @@ impl BitOrAssign for Scope {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SyncKind {
-    /// An image or buffer barrier in `vkCmdPipelineBarrier2`.
+    /// An image, buffer or global memory barrier in `vkCmdPipelineBarrier2`.
     Barrier,
     /// A `VkSubpassDependency2` of a render pass.
     SubpassDependency,
@@ -105,12 +105,29 @@ impl Hazard {
 pub(crate) enum Place {
     /// A barrier ahead of the step that starts with this pass.
     Before(usize),
-    /// A dependency between subpasses, by region; from `None` is `VK_SUBPASS_EXTERNAL`.
+    /// A global barrier inside a rendering instance, ahead of this pass.
+    Inside(usize),
+    /// A dependency between subpasses; from `None` is `VK_SUBPASS_EXTERNAL`.
     Dependency { from: Option<usize>, to: usize },
+    /// A dependency from this subpass to `VK_SUBPASS_EXTERNAL`. The planner makes none.
+    Exit(usize),
     /// The submission waits for the image that this pass acquired.
     Wait(usize),
     /// The submission signals that this pass may present.
     Signal(usize),
+}
+
+impl Place {
+    /// The pass that it stands ahead of, or belongs to.
+    pub fn pass(self) -> usize {
+        let (Self::Before(pass)
+        | Self::Inside(pass)
+        | Self::Dependency { to: pass, .. }
+        | Self::Exit(pass)
+        | Self::Wait(pass)
+        | Self::Signal(pass)) = self;
+        pass
+    }
 }
 
 /// One resource's part in a synchronisation.
@@ -127,6 +144,8 @@ pub(crate) struct Subject {
     pub from: Option<usize>,
     /// Whether `from` ran in the frame before.
     pub previous_frame: bool,
+    /// The other image through which `from` used the same memory.
+    pub alias: Option<ResourceId>,
     /// The first pass that waits.
     pub to: usize,
 }
@@ -151,12 +170,51 @@ pub struct Synchronisation {
     pub(crate) place: Place,
     pub(crate) src: Scope,
     pub(crate) dst: Scope,
-    /// One, but for a dependency, which covers all that passes between two subpasses.
+    /// Whether its access masks apply to all memory: a `VkMemoryBarrier2`, or a dependency.
+    pub(crate) global: bool,
+    /// Whether a pixel waits only for the same pixel, so that a tile can stay on the chip.
+    pub(crate) by_region: bool,
+    /// Which of the calls of `vkCmdPipelineBarrier2` in its place holds it.
+    pub(crate) call: usize,
+    /// One, unless it is global: then all that it is there for, which may be nothing.
     pub(crate) subjects: Vec<Subject>,
     pub(crate) why: String,
 }
 
 impl Synchronisation {
+    /// With no name, reason or subject yet. Inside a render pass it is by region.
+    pub(crate) fn new(place: Place, src: Scope, dst: Scope) -> Self {
+        let kind = match place {
+            Place::Before(_) | Place::Inside(_) => SyncKind::Barrier,
+            Place::Dependency { .. } | Place::Exit(_) => SyncKind::SubpassDependency,
+            Place::Wait(_) | Place::Signal(_) => SyncKind::Semaphore,
+        };
+        Self {
+            id: String::new(),
+            kind,
+            place,
+            src,
+            dst,
+            global: kind == SyncKind::SubpassDependency,
+            by_region: matches!(
+                place,
+                Place::Inside(_) | Place::Dependency { from: Some(_), .. }
+            ),
+            call: usize::from(kind == SyncKind::Barrier),
+            subjects: Vec::new(),
+            why: String::new(),
+        }
+    }
+
+    /// In a call ahead of the image and buffer barriers in its place, so that they can chain to it.
+    pub(crate) fn global(place: Place, src: Scope, dst: Scope) -> Self {
+        Self {
+            global: true,
+            call: 0,
+            ..Self::new(place, src, dst)
+        }
+    }
+
     /// A readable name that stays the same from run to run.
     pub fn id(&self) -> &str {
         &self.id
@@ -212,6 +270,28 @@ impl Synchronisation {
 }
 
 impl Subject {
+    /// With no earlier pass to wait for yet.
+    pub fn new(
+        plan: &Plan,
+        resource: ResourceId,
+        [old_layout, new_layout]: [vk::ImageLayout; 2],
+        hazard: Hazard,
+        to: usize,
+    ) -> Self {
+        Self {
+            resource,
+            name: plan.resource(resource).name.clone(),
+            is_image: plan.resource(resource).size().is_some(),
+            old_layout,
+            new_layout,
+            hazard,
+            from: None,
+            previous_frame: false,
+            alias: None,
+            to,
+        }
+    }
+
     pub fn changes_layout(&self) -> bool {
         self.old_layout != self.new_layout
     }

@@ -2,7 +2,8 @@
 
 use ash::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
-use super::{Pass, PassKind, Resource, ResourceId, Scope};
+use super::masks::TESTS;
+use super::{Layouts, Pass, PassKind, Resource, ResourceId, Scope};
 
 /// What a pass needs an attachment to hold when it starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,7 +111,6 @@ impl Access {
     }
 }
 
-const TESTS: S = S::from_raw(S::EARLY_FRAGMENT_TESTS.as_raw() | S::LATE_FRAGMENT_TESTS.as_raw());
 pub(super) const COLOR_READ: Scope =
     Scope::new(S::COLOR_ATTACHMENT_OUTPUT, A::COLOR_ATTACHMENT_READ);
 pub(super) const COLOR_WRITE: Scope =
@@ -153,7 +153,7 @@ impl Use {
     }
 
     /// What is read and what is written, when shaders run in the stages `shader`.
-    fn scopes(self, shader: S) -> (Scope, Scope) {
+    pub fn scopes(self, shader: S) -> (Scope, Scope) {
         let none = Scope::NONE;
         let storage_read = Scope::new(shader, A::SHADER_STORAGE_READ);
         let storage_write = Scope::new(shader, A::SHADER_STORAGE_WRITE);
@@ -188,9 +188,21 @@ impl Use {
         }
     }
 
-    fn layout(self, resource: &Resource) -> vk::ImageLayout {
+    /// The same by the specification alone, with nothing added for a validation layer's sake.
+    pub fn exact_scopes(self, shader: S) -> (Scope, Scope) {
+        match self {
+            Self::Sampled => (Scope::new(shader, A::SHADER_SAMPLED_READ), Scope::NONE),
+            Self::Clear => (Scope::NONE, Scope::new(S::CLEAR, A::TRANSFER_WRITE)),
+            _ => self.scopes(shader),
+        }
+    }
+
+    fn layout(self, resource: &Resource, layouts: Layouts) -> vk::ImageLayout {
         match self {
             _ if resource.size().is_none() => L::UNDEFINED,
+            Self::Acquire => L::UNDEFINED,
+            Self::Present => L::PRESENT_SRC_KHR,
+            _ if layouts == Layouts::General => L::GENERAL,
             Self::Color(_) | Self::Blend(_) => L::COLOR_ATTACHMENT_OPTIMAL,
             Self::Depth(_) => L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
             Self::DepthTestStencilWrite => L::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
@@ -200,29 +212,33 @@ impl Use {
             Self::Input | Self::Sampled => L::SHADER_READ_ONLY_OPTIMAL,
             Self::TransferRead => L::TRANSFER_SRC_OPTIMAL,
             Self::TransferWrite | Self::Clear => L::TRANSFER_DST_OPTIMAL,
-            Self::Acquire => L::UNDEFINED,
-            Self::Present => L::PRESENT_SRC_KHR,
             _ => L::GENERAL,
         }
     }
 }
 
 /// One access for each resource, however many uses the pass has for it.
-pub(super) fn accesses(pass: &Pass, resources: &[Resource]) -> Vec<Access> {
+pub(super) fn accesses(pass: &Pass, resources: &[Resource], layouts: Layouts) -> Vec<Access> {
     let mut accesses: Vec<Access> = Vec::new();
     for declared in &pass.uses {
         let (resource, usage) = (declared.resource, declared.usage);
         let (read, write) = usage.scopes(declared.stages);
-        let layout = usage.layout(&resources[resource.0]);
+        let layout = usage.layout(&resources[resource.0], layouts);
         if let Some(access) = accesses
             .iter_mut()
             .find(|access| access.resource == resource)
         {
             access.read |= read;
             access.write |= write;
-            // Depth that is also an input attachment has one layout in both references.
+            access.attachment |= usage.is_attachment();
             if usage.is_depth() {
+                // Depth that a shader also reads has the attachment's layout for both.
                 access.layout = layout;
+            } else if access.layout != layout && !pass.uses_of(resource).any(Use::is_depth) {
+                access.layout = L::GENERAL;
+            }
+            if usage.start() == Start::Keep && !access.attachment {
+                access.start = Start::Keep;
             }
         } else {
             let (attachment, start) = (usage.is_attachment(), usage.start());

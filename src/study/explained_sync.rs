@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::plan::{self, Hazard, Place, Plan, Scope, SyncKind};
+use crate::plan::{self, Hazard, Plan, Scope, SyncKind};
 
 #[derive(Serialize)]
 pub(super) struct Sync {
@@ -60,10 +60,6 @@ impl Sync {
             .iter()
             .map(|subject| subject.name.as_str())
             .collect();
-        let (Place::Before(before)
-        | Place::Dependency { to: before, .. }
-        | Place::Wait(before)
-        | Place::Signal(before)) = sync.place;
         Self {
             id: sync.id.clone(),
             kind: sync.kind,
@@ -72,8 +68,8 @@ impl Sync {
             src: Masks::new(sync.src),
             dst: Masks::new(sync.dst),
             why: sync.why.clone(),
-            before: name(before),
-            by_region: matches!(sync.place, Place::Dependency { from: Some(_), .. }),
+            before: name(sync.place.pass()),
+            by_region: sync.by_region,
             resources,
         }
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::explained_sync::Sync;
-use super::traffic::{Traffic, bytes_of};
+use super::traffic::Traffic;
 use super::wording::{bytes, constant, count, printable};
 use crate::plan::{self, Life, PassKind, Plan, ResourceId, SyncKind, Use};
 
@@ -166,7 +166,7 @@ impl Resource {
             name: resource.name.clone(),
             format: resource.size().map(|_| constant(resource.format())),
             size: resource.size(),
-            bytes: bytes_of(resource),
+            bytes: resource.bytes(),
             transient: plan.is_transient(id),
             history: resource.life == Life::History,
         }

@@ -8,7 +8,7 @@ use ash::vk::{AccessFlags2, ImageLayout, PipelineStageFlags2};
 use serde::Serialize;
 
 use super::layer_message;
-use crate::plan::{Hazard, Place, Plan, Scope, Subject, SyncKind, Synchronisation, Use, model};
+use crate::plan::{Hazard, Place, Plan, Scope, Subject, Synchronisation, Use, model};
 use crate::renderer::{Destination, Rewrite};
 use crate::{Gpu, RenderOptions, Renderer, Stage};
 
@@ -165,26 +165,23 @@ pub(crate) fn with_redundant_barrier(mut plan: Plan) -> Result<Plan> {
     let (copy, access) = accesses
         .rfind(|(_, access)| access.usage == Use::TransferWrite)
         .context("this frame copies nothing to the host")?;
-    let hazard = Hazard::WriteAfterRead;
-    let layout = ImageLayout::UNDEFINED;
+    let layouts = [ImageLayout::UNDEFINED; 2];
+    let src = Scope::new(PipelineStageFlags2::HOST, AccessFlags2::NONE);
+    let dst = Scope::new(access.write.stages, AccessFlags2::NONE);
     let barrier = Synchronisation {
         id: "deliberately-redundant".to_owned(),
-        kind: SyncKind::Barrier,
-        place: Place::Before(copy),
-        src: Scope::new(PipelineStageFlags2::HOST, AccessFlags2::NONE),
-        dst: Scope::new(access.write.stages, AccessFlags2::NONE),
         subjects: vec![Subject {
-            resource: access.resource,
-            name: plan.resource(access.resource).name.clone(),
-            is_image: false,
-            old_layout: layout,
-            new_layout: layout,
-            hazard,
-            from: None,
             previous_frame: true,
-            to: copy,
+            ..Subject::new(
+                &plan,
+                access.resource,
+                layouts,
+                Hazard::WriteAfterRead,
+                copy,
+            )
         }],
         why: "It is there to show that a proof can fail.".to_owned(),
+        ..Synchronisation::new(Place::Before(copy), src, dst)
     };
     plan.syncs.insert(plan.syncs.len() - 1, barrier);
     Ok(plan)

@@ -4,8 +4,7 @@ use ash::vk::{AttachmentLoadOp, AttachmentStoreOp};
 use serde::Serialize;
 
 use super::wording::bytes;
-use crate::gpu::texel_bytes;
-use crate::plan::{Plan, Resource, Shape};
+use crate::plan::{Plan, Style};
 
 pub(super) const METHOD: &str = "Merged has subpasses wherever the passes allow; split has none. Each LOAD and STORE \
     of an attachment counts at its full size. Compression is left out, and so is all that \
@@ -27,12 +26,11 @@ struct Moved {
 
 impl Traffic {
     pub fn new(plan: &Plan) -> Self {
-        let moved = |merge| {
-            Moved::new(&Plan::new(
-                plan.resources.clone(),
-                plan.passes.clone(),
-                merge,
-            ))
+        let moved = |subpasses| {
+            Moved::new(&plan.restyled(Style {
+                subpasses,
+                ..plan.style
+            }))
         };
         Self {
             merged: moved(true),
@@ -60,7 +58,7 @@ impl Moved {
             .iter()
             .filter_map(|step| step.render_pass.as_ref());
         for attachment in render_passes.flat_map(|render_pass| &render_pass.attachments) {
-            let bytes = bytes_of(plan.resource(attachment.resource));
+            let bytes = plan.resource(attachment.resource).bytes();
             if attachment.load == AttachmentLoadOp::LOAD {
                 moved.loaded += bytes;
             }
@@ -70,14 +68,5 @@ impl Moved {
         }
         moved.total = moved.loaded + moved.stored;
         moved
-    }
-}
-
-pub(super) fn bytes_of(resource: &Resource) -> u64 {
-    match resource.shape {
-        Shape::Image { format, size } => {
-            size.map(u64::from).iter().product::<u64>() * texel_bytes(format)
-        }
-        Shape::Buffer { bytes } => bytes,
     }
 }

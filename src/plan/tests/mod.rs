@@ -1,7 +1,9 @@
-use ash::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+mod properties;
+mod styles;
 
+use ash::vk::{self, AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
+
+use super::model::Reach;
 use super::*;
 
 const ALBEDO: ResourceId = ResourceId(0);
@@ -179,11 +181,10 @@ fn shared_depth_waits_for_the_previous_frame() {
 }
 
 #[test]
-fn an_implied_barrier_is_pruned() {
+fn a_barrier_that_only_another_resource_implies_is_kept() {
     // The barrier on hdr already keeps later compute work behind the fragment shaders.
-    let has_it = |plan: Plan| plan.syncs.iter().any(|sync| sync.id == "cull:lists");
-    assert!(has_it(Plan::unpruned(resources(), deferred(), true)));
-    assert!(!has_it(Plan::new(resources(), deferred(), true)));
+    let plan = Plan::new(resources(), deferred(), true);
+    assert_eq!(model::violations(&plan.without("cull:lists").unwrap()), []);
 }
 
 #[test]
@@ -197,7 +198,11 @@ fn of_two_dependencies_with_one_layout_change_the_implied_one_is_pruned() {
     ];
     passes.insert(4, pass("forward", PassKind::Raster, &uses));
     let has_it = |plan: &Plan| plan.syncs.iter().any(|sync| sync.id == "external..forward");
-    assert!(has_it(&Plan::unpruned(resources(), passes.clone(), true)));
+    assert!(has_it(&Plan::unpruned(
+        resources(),
+        passes.clone(),
+        Style::default()
+    )));
     let plan = Plan::new(resources(), passes, true);
     assert!(!has_it(&plan));
     assert_sound_and_minimal(&plan);
@@ -290,6 +295,11 @@ fn a_barrier_ends_at_the_stages_that_the_use_declares() {
 }
 
 fn assert_sound_and_minimal(plan: &Plan) {
+    let is_missed = |plan: &Plan| {
+        !model::Model::new(plan, Reach::OwnResource)
+            .violations(plan)
+            .is_empty()
+    };
     assert_eq!(model::violations(plan), []);
     for sync in &plan.syncs {
         assert_eq!(
@@ -301,82 +311,17 @@ fn assert_sound_and_minimal(plan: &Plan) {
             "{}",
             sync.id
         );
+        assert_eq!(plan.broken_rule(sync), None, "{}", sync.id);
+        // The specification lets other dependencies of the same subpasses order a layout change.
+        // The validation layer does not, so the planner keeps the direct one.
+        let carries_a_change = sync.kind == SyncKind::SubpassDependency
+            && sync.subjects.iter().any(Subject::changes_layout);
         assert!(
-            !model::violations(&plan.without(&sync.id).unwrap()).is_empty(),
+            carries_a_change
+                || plan.style.barriers == Barriers::Full
+                || is_missed(&plan.without(&sync.id).unwrap()),
             "{} is redundant",
             sync.id
         );
-    }
-}
-
-/// Turns dice into a pass list in which nothing is read before it is written.
-fn random_passes(dice: &[(u8, [u8; 5])], history: bool) -> Vec<Pass> {
-    use Use::*;
-    let mut written = [false, false, history, false, false];
-    let mut passes = Vec::new();
-    for (index, (kind, choices)) in dice.iter().enumerate() {
-        let kind = [
-            PassKind::Raster,
-            PassKind::Raster,
-            PassKind::Compute,
-            PassKind::Transfer,
-        ][*kind as usize % 4];
-        let mut uses = Vec::new();
-        for (resource, &choice) in choices
-            .iter()
-            .enumerate()
-            .filter(|(_, choice)| **choice < 140)
-        {
-            let id = ResourceId(resource);
-            let (fresh, later): (&[Use], &[Use]) = match (kind, id) {
-                (PassKind::Raster, DEPTH) => (
-                    &[Depth(CLEAR)],
-                    &[
-                        Depth(Start::Keep),
-                        DepthTest,
-                        DepthTestStencilWrite,
-                        Input,
-                        Sampled,
-                    ],
-                ),
-                (PassKind::Raster, LISTS) => (&[], &[StorageRead, Sampled]),
-                (PassKind::Raster, _) => (
-                    &[Color(CLEAR), Color(Start::Anything)],
-                    &[Blend(Start::Keep), Input, Sampled],
-                ),
-                (PassKind::Compute, DEPTH) => (&[], &[Sampled]),
-                (PassKind::Compute, _) => {
-                    (&[StorageWrite], &[StorageRead, StorageReadWrite, Sampled])
-                }
-                _ => (&[Clear, TransferWrite], &[TransferRead]),
-            };
-            let options = [fresh, if written[resource] { later } else { &[] }].concat();
-            if !options.is_empty() {
-                uses.push((id, options[choice as usize % options.len()]));
-                written[resource] = true;
-            }
-        }
-        passes.push(pass(&format!("p{index}"), kind, &uses));
-    }
-    passes
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3000, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn any_frame_is_sound_and_minimal(
-        dice in prop::collection::vec(any::<(u8, [u8; 5])>(), 1..10), merge: bool, history: bool,
-    ) {
-        let mut resources = resources();
-        if history {
-            resources[EXTRA.0].life = Life::History;
-        }
-        let passes = random_passes(&dice, history);
-        // Pruning asks the model, so the planner must satisfy it before that too.
-        prop_assert_eq!(model::violations(&Plan::unpruned(resources.clone(), passes.clone(), merge)), []);
-        assert_sound_and_minimal(&Plan::new(resources, passes, merge));
     }
 }

@@ -1,0 +1,86 @@
+//! Dynamic rendering in place of subpasses: one instance, with local read between its passes.
+
+use ash::vk::{AccessFlags2 as A, ImageLayout as L};
+
+use super::{Access, Hazard, Plan, ResourceId, Scope, Use};
+
+/// No layout can change inside an instance, so each attachment gets one that suits all its uses.
+pub(super) fn unify_layouts(plan: &mut Plan) {
+    for pass in (0..plan.passes.len())
+        .filter(|&pass| plan.is_dynamic(pass))
+        .collect::<Vec<_>>()
+    {
+        let passes = plan.step_of(pass).passes.clone();
+        for index in 0..plan.accesses[pass].len() {
+            let access = plan.accesses[pass][index];
+            if !access.attachment || access.layout == L::GENERAL {
+                continue;
+            }
+            let mut uses = plan.passes[passes.clone()]
+                .iter()
+                .flat_map(|pass| pass.uses_of(access.resource));
+            let differs = |(_, other): (usize, &Access)| other.layout != access.layout;
+            if uses.any(|usage| usage == Use::Input) {
+                plan.accesses[pass][index].layout = L::RENDERING_LOCAL_READ_KHR;
+            } else if plan.users(access.resource, passes.clone()).any(differs) {
+                plan.accesses[pass][index].layout = L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
+            }
+        }
+    }
+}
+
+/// An instance's use of an attachment as the rest of the frame sees it: what has to wait for
+/// earlier steps, and the last pass with what later steps have to wait for.
+pub(super) fn from_outside(plan: &Plan, pass: usize, first: &Access) -> (Access, (usize, Scope)) {
+    let (mut incoming, mut outgoing) = (*first, (pass, Scope::NONE));
+    for (user, access) in plan.users(first.resource, pass..plan.step_of(pass).passes.end) {
+        if !incoming.writes() {
+            incoming.read |= access.read;
+            incoming.write |= access.write;
+        }
+        let earlier = if access.writes() {
+            Scope::NONE
+        } else {
+            outgoing.1
+        };
+        outgoing = (user, earlier | access.outgoing());
+    }
+    (incoming, outgoing)
+}
+
+/// What `pass` must wait for within its instance: an earlier pass, a hazard, and both scopes.
+/// Attachment accesses happen in rasterisation order, so only input attachments need a barrier.
+pub(super) fn hazards(
+    plan: &Plan,
+    pass: usize,
+    resource: ResourceId,
+) -> Vec<(usize, Hazard, Scope, Scope)> {
+    let scopes = |pass: usize, wanted: fn(Use) -> bool| {
+        let uses = plan.passes[pass].uses.iter();
+        uses.filter(|declared| declared.resource == resource && wanted(declared.usage))
+            .map(|declared| declared.usage.scopes(declared.stages))
+            .fold((Scope::NONE, Scope::NONE), |all, one| {
+                (all.0 | one.0, all.1 | one.1)
+            })
+    };
+    let input = |pass| scopes(pass, |usage| usage == Use::Input).0;
+    let write = |pass| scopes(pass, Use::is_attachment).1;
+    let order = |scope: Scope| Scope::new(scope.stages, A::NONE);
+
+    let start = plan.step_of(pass).passes.start;
+    let writer = (start..pass).rfind(|&earlier| write(earlier) != Scope::NONE);
+    let reader = (writer.unwrap_or(start)..pass).rfind(|&earlier| input(earlier) != Scope::NONE);
+    let mut hazards = Vec::new();
+    if let Some(writer) = writer.filter(|_| input(pass) != Scope::NONE) {
+        hazards.push((writer, Hazard::ReadAfterWrite, write(writer), input(pass)));
+    }
+    if let Some(reader) = reader.filter(|_| write(pass) != Scope::NONE) {
+        hazards.push((
+            reader,
+            Hazard::WriteAfterRead,
+            order(input(reader)),
+            order(write(pass)),
+        ));
+    }
+    hazards
+}

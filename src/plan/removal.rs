@@ -1,0 +1,151 @@
+//! Taking synchronisation out of a plan: what is implied anyway, or on purpose.
+
+use anyhow::{Result, bail};
+use ash::vk::{AccessFlags2 as A, PipelineStageFlags2 as S};
+
+use super::model::{Model, Reach};
+use super::{Plan, Scope, Subject, SyncKind, Synchronisation, masks};
+
+/// One of a synchronisation's four masks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mask {
+    SrcStage,
+    SrcAccess,
+    DstStage,
+    DstAccess,
+}
+
+/// One flag of one mask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bit {
+    pub mask: Mask,
+    pub value: u64,
+}
+
+impl Mask {
+    pub const ALL: [Self; 4] = [
+        Self::SrcStage,
+        Self::SrcAccess,
+        Self::DstStage,
+        Self::DstAccess,
+    ];
+
+    /// Its key in a frame file.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SrcStage => "src_stage",
+            Self::SrcAccess => "src_access",
+            Self::DstStage => "dst_stage",
+            Self::DstAccess => "dst_access",
+        }
+    }
+
+    pub fn is_stage(self) -> bool {
+        matches!(self, Self::SrcStage | Self::DstStage)
+    }
+}
+
+impl Bit {
+    /// Such as `COMPUTE_SHADER`.
+    pub fn name(self) -> String {
+        match self.mask.is_stage() {
+            true => format!("{:?}", S::from_raw(self.value)),
+            false => format!("{:?}", A::from_raw(self.value)),
+        }
+    }
+}
+
+impl Synchronisation {
+    pub(crate) fn mask(&self, mask: Mask) -> u64 {
+        match mask {
+            Mask::SrcStage => self.src.stages.as_raw(),
+            Mask::SrcAccess => self.src.access.as_raw(),
+            Mask::DstStage => self.dst.stages.as_raw(),
+            Mask::DstAccess => self.dst.access.as_raw(),
+        }
+    }
+
+    pub(crate) fn set_mask(&mut self, mask: Mask, value: u64) {
+        match mask {
+            Mask::SrcStage => self.src.stages = S::from_raw(value),
+            Mask::SrcAccess => self.src.access = A::from_raw(value),
+            Mask::DstStage => self.dst.stages = S::from_raw(value),
+            Mask::DstAccess => self.dst.access = A::from_raw(value),
+        }
+    }
+
+    /// Every flag that is set in its four masks.
+    pub(crate) fn bits(&self) -> impl Iterator<Item = Bit> {
+        let bits = |mask| masks::bits(self.mask(mask)).map(move |value| Bit { mask, value });
+        Mask::ALL.into_iter().flat_map(bits)
+    }
+}
+
+impl Plan {
+    /// A chain of other synchronisations often orders a hazard already. One that leads through
+    /// a barrier on another resource is not counted on, since validation would report a hazard.
+    pub(super) fn prune(&mut self) {
+        let mut model = Model::new(self, Reach::OwnResource);
+        for index in (0..self.syncs.len()).rev() {
+            if self.is_removable(index) && model.weaken(index, None) {
+                self.syncs.remove(index);
+            }
+        }
+    }
+
+    /// A semaphore must stay, since presenting would wait for it for ever. So must a layout
+    /// change, unless another dependency leads to the same one.
+    pub(crate) fn is_removable(&self, index: usize) -> bool {
+        let is_shared = |change: &Subject| {
+            let all = self.syncs.iter().flat_map(|sync| &sync.subjects);
+            let same = all.filter(|other| {
+                other.changes_layout() && (other.resource, other.to) == (change.resource, change.to)
+            });
+            same.count() > 1
+        };
+        let sync = &self.syncs[index];
+        let mut changes = sync
+            .subjects
+            .iter()
+            .filter(|subject| subject.changes_layout());
+        match sync.kind {
+            SyncKind::Barrier => changes.next().is_none(),
+            SyncKind::SubpassDependency => changes.all(is_shared),
+            SyncKind::Semaphore => false,
+        }
+    }
+
+    /// This plan less one synchronisation. A layout change stays, with empty masks.
+    pub(crate) fn without(&self, id: &str) -> Result<Self> {
+        let (index, mut plan) = (self.index_of(id)?, self.clone());
+        if self.is_removable(index) {
+            plan.syncs.remove(index);
+        } else {
+            (plan.syncs[index].src, plan.syncs[index].dst) = (Scope::NONE, Scope::NONE);
+        }
+        Ok(plan)
+    }
+
+    /// This plan less one bit. An access cannot stay without a stage that makes it, so those
+    /// that only a removed stage could make go with it, and the masks stay valid.
+    pub(crate) fn without_bit(&self, id: &str, bit: Bit) -> Result<Self> {
+        let (index, mut plan) = (self.index_of(id)?, self.clone());
+        let sync = &mut plan.syncs[index];
+        sync.set_mask(bit.mask, sync.mask(bit.mask) & !bit.value);
+        for scope in [&mut sync.src, &mut sync.dst] {
+            scope.access &= !scope.unsupported();
+        }
+        Ok(plan)
+    }
+
+    fn index_of(&self, id: &str) -> Result<usize> {
+        let Some(index) = self.syncs.iter().position(|sync| sync.id == id) else {
+            let ids: Vec<&str> = self.syncs.iter().map(Synchronisation::id).collect();
+            bail!(
+                "this frame has no synchronisation `{id}`; it has: {}",
+                ids.join(", ")
+            );
+        };
+        Ok(index)
+    }
+}
