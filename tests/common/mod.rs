@@ -1,14 +1,44 @@
-//! A scratch folder, and the command run in it.
+//! Runs commands, and gives them a scratch folder.
 
 #![allow(dead_code, reason = "each test binary uses its own part of this")]
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tempfile::TempDir;
 
 pub const AFTERGLOW: &str = env!("CARGO_BIN_EXE_afterglow");
+
+/// The arguments are split at white space.
+pub fn afterglow(arguments: &str) -> Command {
+    let mut command = Command::new(AFTERGLOW);
+    command.args(arguments.split_whitespace());
+    command
+}
+
+#[track_caller]
+pub fn run(command: &mut Command) -> Outcome {
+    let output = command.output();
+    let output = output.unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    Outcome {
+        status: output.status.code(),
+        stdout: String::from_utf8(output.stdout).unwrap(),
+        stderr: String::from_utf8(output.stderr).unwrap(),
+    }
+}
+
+/// Standard output of a command that succeeds.
+#[track_caller]
+pub fn stdout(command: &mut Command) -> String {
+    run(command).succeeds()
+}
+
+/// Standard error of a command that exits with `status`.
+#[track_caller]
+pub fn stderr(command: &mut Command, status: i32) -> String {
+    run(command).exits(status).stderr
+}
 
 /// Removed when dropped.
 pub struct Folder(TempDir);
@@ -42,16 +72,17 @@ impl Folder {
 
     /// Runs `afterglow` here. The arguments are split at white space.
     pub fn run(&self, arguments: &str) -> Outcome {
-        self.run_command(Command::new(AFTERGLOW).args(arguments.split_whitespace()))
+        self.run_command(&mut afterglow(arguments))
     }
 
     pub fn run_command(&self, command: &mut Command) -> Outcome {
-        let output = command.current_dir(&self.0).output().unwrap();
-        Outcome {
-            status: output.status.code(),
-            stdout: String::from_utf8(output.stdout).unwrap(),
-            stderr: String::from_utf8(output.stderr).unwrap(),
-        }
+        run(command.current_dir(self))
+    }
+}
+
+impl AsRef<Path> for Folder {
+    fn as_ref(&self) -> &Path {
+        self.0.path()
     }
 }
 
@@ -64,11 +95,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "{self:#?}");
+        self
+    }
+
     /// Returns standard output.
     #[track_caller]
     pub fn succeeds(self) -> String {
-        assert_eq!(self.status, Some(0), "{self:#?}");
-        self.stdout
+        self.exits(0).stdout
     }
 
     /// Exactly one error, which holds all of `words`, and nothing on standard output.

@@ -3,13 +3,14 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::command::{afterglow, column, items, plan, stderr, stdout, text};
+use crate::common::{Folder, afterglow, stderr, stdout};
+use crate::json::{column, items, plan, text};
 
 /// Captures a frame, replays it in RenderDoc, and returns what `replay.py` finds.
 fn replay(options: &str) -> Value {
-    let folder = tempfile::tempdir().unwrap();
-    stdout(afterglow(&format!("capture {options} -o frame.rdc")).current_dir(&folder));
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    let folder = Folder::new();
+    folder.run(&format!("capture {options} -o frame.rdc")).succeeds();
+    assert_eq!(folder.names(), ["frame.rdc"]);
     // Debian installs RenderDoc's module for the system's Python alone.
     let mut python = Command::new("/usr/bin/python3");
     python.args(["-c", include_str!("replay.py"), "frame.rdc"]);
@@ -198,17 +199,17 @@ fn a_split_frame_less_one_barrier_is_captured_as_explained() {
 
 #[test]
 fn validation_is_heard_through_renderdoc() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let line = "capture volumes --size 16x9 --validate -o frame.rdc";
-    stdout(afterglow(line).current_dir(&folder));
+    folder.run(line).succeeds();
     let mut dropped = afterglow(&format!("{line} --drop-sync bloom-extract:hdr"));
     assert!(stderr(dropped.current_dir(&folder), 1).contains("SYNC-HAZARD"));
 }
 
 #[test]
 fn without_renderdoc_the_error_says_how_to_get_it_and_the_old_file_stays() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("frame.rdc");
+    let folder = Folder::new();
+    let file = folder.path("frame.rdc");
     fs::write(&file, "earlier").unwrap();
     let mut command = afterglow("capture volumes --size 16x9 -o frame.rdc");
     command.env("VK_LOADER_LAYERS_DISABLE", "*RENDERDOC*");

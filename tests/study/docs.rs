@@ -8,7 +8,8 @@
 use std::collections::HashMap;
 use std::{env, fs};
 
-use crate::command::{afterglow, column, plan, stdout};
+use crate::common::{afterglow, stdout};
+use crate::json::{column, plan};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/synchronisation.md");
 

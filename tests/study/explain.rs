@@ -7,7 +7,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use image::RgbImage;
 use serde_json::json;
 
-use crate::command::{afterglow, column, items, plan, stderr, stdout, sync, text};
+use crate::common::{Folder, afterglow, stderr, stdout};
+use crate::json::{column, items, plan, sync, text};
 
 #[test]
 fn it_lists_the_plan_that_a_renderer_records() {
@@ -134,16 +135,16 @@ fn a_dropped_barrier_keeps_only_its_layout_change() {
 
 #[test]
 fn the_page_has_every_reason_and_true_thumbnails() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let options = "party --size 256x144 --set render.ssao=true --validate";
     for command in [
         "explain -o plan.html",
         "render -o picture.png",
         "render --show normal -o normal.png",
     ] {
-        stdout(afterglow(&format!("{command} {options}")).current_dir(&folder));
+        folder.run(&format!("{command} {options}")).succeeds();
     }
-    let page = fs::read_to_string(folder.path().join("plan.html")).unwrap();
+    let page = fs::read_to_string(folder.path("plan.html")).unwrap();
     let plan = plan(&options.replace("--validate", ""));
     for sync in items(&plan["syncs"]) {
         let id = text(&sync["id"]);
@@ -184,7 +185,7 @@ fn the_page_has_every_reason_and_true_thumbnails() {
         );
     }
     for name in ["picture", "normal"] {
-        let rendered = image::open(folder.path().join(format!("{name}.png")))
+        let rendered = image::open(folder.path(&format!("{name}.png")))
             .unwrap()
             .to_rgb8();
         // The lower half is all surface, and JPEG accounts for a few levels.
@@ -210,9 +211,9 @@ fn mean_difference_below_the_middle(a: &RgbImage, b: &RgbImage) -> f64 {
 #[cfg(unix)]
 #[test]
 fn a_file_name_stays_text_in_the_page_the_graph_and_the_terminal() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let name = "<i>\"a\" &lt; \\N\u{1b}.toml";
-    fs::write(folder.path().join(name), "[[object]]\nmesh = \"cube\"").unwrap();
+    folder.write(name, "[[object]]\nmesh = \"cube\"");
     for file in ["plan.html", "plan.dot", "plan.txt"] {
         stdout(
             afterglow(&format!("explain --size 8x8 --validate -o {file}"))
@@ -220,7 +221,7 @@ fn a_file_name_stays_text_in_the_page_the_graph_and_the_terminal() {
                 .current_dir(&folder),
         );
     }
-    let read = |file| fs::read_to_string(folder.path().join(file)).unwrap();
+    let read = |file| fs::read_to_string(folder.path(file)).unwrap();
     let svg = stdout(
         Command::new("dot")
             .args(["-Tsvg", "plan.dot"])
@@ -235,9 +236,9 @@ fn a_file_name_stays_text_in_the_page_the_graph_and_the_terminal() {
 
 #[test]
 fn graphviz_draws_every_pass_and_synchronisation() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let graph = stdout(&mut afterglow("explain gallery --window --dot"));
-    fs::write(folder.path().join("plan.dot"), graph).unwrap();
+    folder.write("plan.dot", graph);
     let svg = stdout(
         Command::new("dot")
             .args(["-Tsvg", "plan.dot"])

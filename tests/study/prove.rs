@@ -1,13 +1,14 @@
 use serde_json::Value;
 
-use crate::command::{afterglow, column, items, plan, run, stderr, stdout, sync, text};
+use crate::common::{Folder, afterglow, run, stderr, stdout};
+use crate::json::{column, items, plan, sync, text};
 
 /// Few lights and no bloom pyramid, for the tests that are not about a whole scene.
 const SMALL: &str = "volumes --size 48x27 --lighting tiled --set post.bloom.levels=1";
 
 fn prove(options: &str, status: i32) -> Value {
-    let output = run(&mut afterglow(&format!("prove --json {options}")), status);
-    serde_json::from_slice(&output.stdout).unwrap()
+    let output = run(&mut afterglow(&format!("prove --json {options}")));
+    serde_json::from_str(&output.exits(status).stdout).unwrap()
 }
 
 #[track_caller]
@@ -138,7 +139,7 @@ fn the_text_keeps_the_kinds_of_evidence_apart() {
 
 #[test]
 fn a_removal_by_hand_shows_its_hazard_in_render() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let mut render = afterglow(&format!(
         "render {SMALL} --validate --drop-sync lighting:tile-masks -o out.png"
     ));

@@ -59,18 +59,18 @@ fn a_scene_reloads_when_saved_and_a_bad_one_changes_nothing() {
     let mut viewer = desk.view(&format!("{scene} --paused --no-panel"));
     let before = desk.render(scene);
 
-    desk.write("scene.toml", &SCENE.replace("radius", "raduis"));
+    desk.write("scene.toml", SCENE.replace("radius", "raduis"));
     viewer.until_said("raduis");
     viewer.until("the error in the window", |now| now.pixels() != before);
     let top = |picture: &RgbImage| picture.as_raw()[..320 * 3 * 40].to_vec();
     assert!(top(&viewer.pixels()) == top(&before));
 
-    desk.write("scene.toml", &SCENE.replace("12", "5"));
+    desk.write("scene.toml", SCENE.replace("12", "5"));
     viewer.until_showing(&desk.render(scene));
     assert_eq!(viewer.frame["lighting"], "compute");
 
     let moved = after(&mut viewer, &drag(1));
-    desk.write("scene.toml", &SCENE.replace("12", "7"));
+    desk.write("scene.toml", SCENE.replace("12", "7"));
     viewer.until_logged("lights", 7);
     assert_eq!(viewer.frame["camera"], serde_json::json!(moved));
     viewer.quit();

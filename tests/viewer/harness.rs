@@ -2,18 +2,18 @@
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
+use std::ops::Deref;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use image::RgbImage;
 use serde_json::Value;
-use tempfile::TempDir;
 use x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
 use x11rb::rust_connection::RustConnection;
 
-pub const AFTERGLOW: &str = env!("CARGO_BIN_EXE_afterglow");
+use crate::common::{AFTERGLOW, Folder, stdout};
+
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(180);
 
@@ -39,8 +39,16 @@ impl Drop for Process {
 pub struct Desk {
     pub x11: RustConnection,
     display: String,
-    folder: TempDir,
+    folder: Folder,
     _server: Process,
+}
+
+impl Deref for Desk {
+    type Target = Folder;
+
+    fn deref(&self) -> &Folder {
+        &self.folder
+    }
 }
 
 impl Desk {
@@ -56,19 +64,11 @@ impl Desk {
         let desk = Self {
             x11: RustConnection::connect(Some(&display)).unwrap().0,
             display,
-            folder: TempDir::new().unwrap(),
+            folder: Folder::new(),
             _server: server,
         };
         desk.write("scene.toml", SCENE);
         desk
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.path(name), text).unwrap();
     }
 
     pub fn command(&self, program: &str, arguments: &str) -> Command {
@@ -85,10 +85,8 @@ impl Desk {
     }
 
     pub fn xdotool(&self, arguments: &str) -> String {
-        let output = self.command("xdotool", arguments).output();
-        let output = output.expect("xdotool is installed");
-        assert!(output.status.success(), "xdotool {arguments}: {output:?}");
-        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+        let printed = stdout(&mut self.command("xdotool", arguments));
+        printed.trim().to_owned()
     }
 
     pub fn picture(&self, name: &str) -> RgbImage {
@@ -97,8 +95,7 @@ impl Desk {
 
     pub fn render(&self, arguments: &str) -> RgbImage {
         let arguments = format!("render {arguments} --validate -o rendered.png");
-        let output = self.command(AFTERGLOW, &arguments).output().unwrap();
-        assert!(output.status.success(), "{output:?}");
+        self.run(&arguments).succeeds();
         self.picture("rendered.png")
     }
 

@@ -2,7 +2,8 @@
 
 use afterglow::Scene;
 
-use crate::harness::{AFTERGLOW, Desk, Viewer};
+use crate::common::AFTERGLOW;
+use crate::harness::{Desk, Viewer};
 
 const SPLIT: [u32; 2] = [202, 153];
 const SCENE_TAB: [u32; 2] = [130, 85];

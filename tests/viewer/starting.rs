@@ -1,27 +1,19 @@
 //! Starting without a display, with bad input, with a barrier left out, and in RenderDoc.
 
-use std::process::{Command, Output};
-
-use crate::harness::{AFTERGLOW, Desk, Viewer};
-
-fn outcome(command: &mut Command) -> (Option<i32>, String) {
-    let Output { status, stderr, .. } = command.output().unwrap();
-    (status.code(), String::from_utf8(stderr).unwrap())
-}
+use crate::common::{AFTERGLOW, stderr};
+use crate::harness::{Desk, Viewer};
 
 #[test]
 fn without_a_display_only_the_bare_command_renders_a_file() {
     let desk = Desk::new();
-    let (status, said) = outcome(desk.command(AFTERGLOW, "view").env_remove("DISPLAY"));
-    assert_eq!(status, Some(1));
+    let said = stderr(desk.command(AFTERGLOW, "view").env_remove("DISPLAY"), 1);
     assert!(
         said.contains("no display") && said.contains("afterglow render"),
         "{said}"
     );
     assert!(!desk.path("party.png").exists());
 
-    let (status, said) = outcome(desk.command(AFTERGLOW, "").env_remove("DISPLAY"));
-    assert_eq!(status, Some(0), "{said}");
+    let said = stderr(desk.command(AFTERGLOW, "").env_remove("DISPLAY"), 0);
     assert!(
         said.contains("no display") && said.contains("party.png"),
         "{said}"
@@ -41,8 +33,8 @@ fn a_bad_start_is_an_error_that_names_its_cause() {
         ("scene.toml --device nonsense", "nonsense"),
     ] {
         let arguments = format!("view {arguments} --size 32x32 --quit-after 1");
-        let (status, said) = outcome(&mut desk.command(AFTERGLOW, &arguments));
-        assert!(status == Some(1) && said.contains(cause), "{said}");
+        let said = stderr(&mut desk.command(AFTERGLOW, &arguments), 1);
+        assert!(said.contains(cause), "{said}");
     }
 }
 

@@ -1,6 +1,7 @@
 //! The swapchain: colours, sizes, modes and memory.
 
-use crate::harness::{AFTERGLOW, Desk, Viewer};
+use crate::common::AFTERGLOW;
+use crate::harness::{Desk, Viewer};
 
 const MODES: [&str; 5] = ["tiled", "stencil", "compute", "fullscreen", "forward"];
 
