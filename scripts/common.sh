@@ -18,6 +18,9 @@ packages_for() {
         tests) echo xvfb xauth xdotool x11-apps python3-renderdoc graphviz time ;;
         pictures) echo imagemagick fonts-dejavu-core xvfb xauth ;;
         source) echo cmake make git python3 ;;
+        compare) echo imagemagick ;;
+        namespace) echo util-linux mount debian-archive-keyring ;;
+        windows) echo g++-mingw-w64-x86-64-posix wine wine64 libgl1 libglx-mesa0 xvfb xauth ;;
     esac
 }
 
@@ -77,15 +80,14 @@ install_packages() {
 }
 
 # Spares the shaderc crate ten minutes of building its library from source.
-# .cargo/config.toml tells the crate where to look.
 provide_shaderc() {
-    local archive=$root/target/shaderc/libshaderc_combined.a
-    local from_source=$root/target/shaderc-from-source
-    [[ -n ${SHADERC_LIB_DIR-} || -s $archive || -e $from_source ]] && return
+    local folder=$root/target/shaderc from_source=$root/target/shaderc-from-source
+    [[ -n ${SHADERC_LIB_DIR-}${VULKAN_SDK-} || -s $folder/config.toml || -e $from_source ]] && return
     mkdir -p "$root/target"
-    if has_apt && merge_shaderc "$archive"; then
-        # The crate never looks again after a search, whatever came of it.
-        (cd "$root" && cargo clean -q -p shaderc-sys && cargo clean -q -p shaderc-sys --release)
+    local archive=$folder/libshaderc_combined.a
+    if [[ -s $archive ]] || { has_apt && merge_shaderc "$archive"; }; then
+        # .cargo/config.toml includes this. The path starts from the folder above.
+        echo 'env.SHADERC_LIB_DIR = { value = "shaderc", relative = true }' >"$folder/config.toml"
         return
     fi
     say "no ready-made shaderc, so it is built from source, once."
@@ -119,7 +121,9 @@ merge_shaderc() (
     } | ar -M || exit
     echo 'int main() {}' |
         g++ -u shaderc_compile_into_spv -x c++ - -x none merged.a -pthread -o links || exit
-    mkdir -p "$(dirname "$1")" && mv merged.a "$1"
+    mkdir -p "$(dirname "$1")" && mv merged.a "$1" || exit
+    # The crate never looks again after a search, whatever came of it.
+    cd "$root" && cargo clean -q -p shaderc-sys && cargo clean -q -p shaderc-sys --release
 )
 
 # Takes options for apt.
@@ -139,9 +143,15 @@ prepare() {
     provide_shaderc
 }
 
-# Builds the release program and prints its path.
-build_release() (
+use_lavapipe() {
+    VK_ICD_FILENAMES=$(compgen -G '/usr/share/vulkan/icd.d/lvp_icd*.json' | paste -sd :) ||
+        fail "lavapipe is not installed. Install it, or name a driver in VK_ICD_FILENAMES."
+    export VK_ICD_FILENAMES LIBGL_ALWAYS_SOFTWARE=1
+}
+
+# Builds the program with these options for cargo, and prints its path.
+build() (
     cd "$root" || exit
-    cargo build --release --locked --bin afterglow --message-format json-render-diagnostics |
+    cargo build "$@" --locked --bin afterglow --message-format json-render-diagnostics |
         sed -n 's/.*"executable":"\([^"]*\)".*/\1/p'
 )
