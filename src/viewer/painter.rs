@@ -7,7 +7,7 @@ use anyhow::{Context, Error, Result};
 use ash::vk;
 use egui::epaint::ImageDelta;
 use egui::{ClippedPrimitive, ImageData, TextureId, TexturesDelta};
-use egui_ash_renderer::allocator::GpuAllocator;
+use egui_ash_renderer::allocator::DefaultAllocator;
 use egui_ash_renderer::{Options, RenderMode, Renderer, RendererError};
 
 use crate::frame::FRAMES_IN_FLIGHT;
@@ -22,7 +22,7 @@ pub(super) struct Overlay {
 
 pub(super) struct Painter {
     /// Made when first needed, with whether it writes to an sRGB format.
-    renderer: Option<(Renderer<GpuAllocator>, bool)>,
+    renderer: Option<(Renderer<DefaultAllocator>, bool)>,
     has_pipeline: bool,
     /// Whole copies of egui's one texture, the font atlas, and whether the GPU has each.
     /// The crate uploads a patch from layout UNDEFINED, which lets a GPU discard the rest.
@@ -88,8 +88,11 @@ impl Painter {
                     srgb_framebuffer,
                     ..Options::default()
                 };
-                let (allocator, raw) = (Arc::clone(&device.allocator), ash::Device::clone(device));
-                let made = Renderer::with_gpu_allocator(allocator, raw, mode, options);
+                // Not in our allocator: the crate would declare its optimally tiled font image
+                // linear there, and so could put it within bufferImageGranularity of a buffer.
+                let (instance, raw) = (&device.instance.raw, ash::Device::clone(device));
+                let made =
+                    Renderer::with_default_allocator(instance, device.physical, raw, mode, options);
                 (self.textures.values_mut()).for_each(|(_, is_uploaded)| *is_uploaded = false);
                 &mut unfit.insert((made.map_err(failure)?, srgb_framebuffer)).0
             }
