@@ -73,6 +73,10 @@ pub(crate) fn run(gpu: &Gpu, cases: Vec<Case>, settings: &Settings) -> Result<Re
         trials.extend(bench.set_up(index, case)?);
     }
     results.extend(bench.measure(trials)?);
+    let cpu_in_all = |row: &Row| row.cpu_ms.median * row.frames as f64;
+    if (results.iter()).any(|row| cpu_in_all(row) < statistics::MEASURABLE_CPU_MS) {
+        bench.note("Windows counts CPU time in ticks of 15.6 ms; the CPU column is rough without more --frames");
+    }
     bench.progress.finish_and_clear();
     Ok(Report {
         vulkan: Api {

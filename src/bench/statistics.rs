@@ -7,6 +7,9 @@ use crate::Picture;
 /// Stands for the infinite PSNR of equal pictures, which JSON cannot hold.
 pub(super) const IDENTICAL_DB: f64 = 100.0;
 
+/// The least CPU time that the system's clock can measure well: on Windows, 20 ticks of 15.6 ms.
+pub(super) const MEASURABLE_CPU_MS: f64 = if cfg!(windows) { 312.5 } else { 0.0 };
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(super) struct Spread {
     pub min: f64,
@@ -25,6 +28,16 @@ impl Spread {
             low + (high - low) * place.fract()
         });
         Self { min, median, p95 }
+    }
+
+    /// For a coarse clock: the spread of the means of runs of samples, which are long enough
+    /// to add up to about `least` each.
+    pub fn of_runs(samples: &[f64], least: f64) -> Self {
+        let sum = |run: &[f64]| run.iter().sum::<f64>();
+        let runs = ((sum(samples) / least) as usize).clamp(1, samples.len());
+        let start = |run| run * samples.len() / runs;
+        let runs = (0..runs).map(|run| &samples[start(run)..start(run + 1)]);
+        Self::of(runs.map(|run| sum(run) / run.len() as f64))
     }
 }
 
@@ -48,6 +61,18 @@ mod tests {
         let spread = Spread::of([40.0, 10.0, 30.0, 20.0].into_iter());
         assert_eq!([spread.min, spread.median], [10.0, 25.0]);
         assert!((spread.p95 - 38.5).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_coarse_clock_is_averaged_and_a_fine_one_is_not() {
+        // Frames of 3 ms, by a clock that ticks every 15.625 ms.
+        let clock = |frame: u32| (f64::from(frame) * 3.0 / 15.625).floor() * 15.625;
+        let ticks: Vec<_> = (0..500).map(|n| clock(n + 1) - clock(n)).collect();
+        for frames in [100, 500] {
+            let spread = Spread::of_runs(&ticks[..frames], 312.5);
+            assert!(spread.min > 2.8 && spread.p95 < 3.2, "{spread:?}");
+        }
+        assert_eq!(Spread::of_runs(&ticks, 0.0), Spread::of(ticks.into_iter()));
     }
 
     #[test]

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::contender::{Contender, Kind, Timing};
 use super::report::{PassTime, Row};
-use super::statistics::Spread;
+use super::statistics::{MEASURABLE_CPU_MS, Spread};
 use super::{Case, Settings};
 
 /// Lets a GPU's clock rise, and the driver compile what it puts off until the first use.
@@ -79,7 +79,9 @@ impl Trial {
     pub fn finish(mut self) -> Result<Row> {
         let spread = |part: fn(&Timing) -> f64| Spread::of(self.timings.iter().map(part));
         let frame_ms = spread(|timing| timing.frame);
-        let (record_ms, cpu_ms) = (spread(|timing| timing.record), spread(|timing| timing.cpu));
+        let record_ms = spread(|timing| timing.record);
+        let cpu: Vec<f64> = self.timings.iter().map(|timing| timing.cpu).collect();
+        let cpu_ms = Spread::of_runs(&cpu, MEASURABLE_CPU_MS);
 
         self.contender.time_passes()?;
         let frames = fitting(PASS_BUDGET_MS, frame_ms.median, PASS_FRAMES);

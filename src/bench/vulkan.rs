@@ -10,15 +10,8 @@ use crate::scene::Lighting;
 use crate::{Gpu, Picture, RenderOptions, Renderer, Stage};
 
 /// Parts of the names of GPUs that draw a render pass tile by tile, all subpasses at once.
-const TILE_BASED: [&str; 7] = [
-    "Adreno",
-    "Apple",
-    "Immortalis",
-    "Mali",
-    "PowerVR",
-    "Turnip",
-    "V3D",
-];
+/// Apple's are not among them, since MoltenVK starts a Metal render pass for each subpass.
+const TILE_BASED: [&str; 6] = ["Adreno", "Immortalis", "Mali", "PowerVR", "Turnip", "V3D"];
 
 pub(super) struct Vulkan {
     renderer: Renderer,

@@ -1,5 +1,10 @@
 //! `afterglow capture`.
 
+#![cfg_attr(
+    target_os = "macos",
+    allow(unused, reason = "the command only refuses there")
+)]
+
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -34,6 +39,12 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
+    #[cfg(target_os = "macos")]
+    pub fn run(&self) -> Result<()> {
+        anyhow::bail!("RenderDoc does not run on macOS, so `capture` needs Linux or Windows")
+    }
+
+    #[cfg(not(target_os = "macos"))]
     pub fn run(&self) -> Result<()> {
         let Self { common, output } = self;
         ensure!(

@@ -1,15 +1,28 @@
 //! The Vulkan loader and instance.
 
+use std::env;
 use std::ffi::{CStr, c_char};
+use std::path::PathBuf;
 
-use anyhow::{Error, Result, anyhow, ensure};
+use anyhow::{Context, Error, Result, anyhow, ensure};
 use ash::{ext, khr, vk};
 
 use super::ValidationLog;
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
-pub(super) const INSTALL_A_DRIVER: &str = "install your GPU's Vulkan driver, or the CPU driver \
-    lavapipe (Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers)";
+pub(super) const INSTALL_A_DRIVER: &str = if cfg!(windows) {
+    "install the latest driver from your GPU's maker"
+} else if cfg!(target_os = "macos") {
+    "install the Vulkan SDK, or with Homebrew: brew install vulkan-loader molten-vk"
+} else {
+    "install your GPU's Vulkan driver, or the CPU driver lavapipe \
+     (Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers)"
+};
+const INSTALL_THE_LAYER: &str = if cfg!(target_os = "linux") {
+    "install the Vulkan SDK (Debian and Ubuntu: apt install vulkan-validationlayers)"
+} else {
+    "install the Vulkan SDK"
+};
 
 /// Newer layers ignore what shaders read and write, and stop repeating a kind of message
 /// after ten, unless they are told otherwise.
@@ -29,10 +42,9 @@ pub(crate) struct Instance {
 impl Instance {
     /// `surface_extensions` are what a window needs, if there is one.
     pub fn new(validate: bool, surface_extensions: &[&CStr]) -> Result<Self> {
-        // SAFETY: the system's Vulkan loader is trusted to be one.
-        let entry = unsafe { ash::Entry::load() }
-            .map_err(|_| anyhow!("the Vulkan loader is missing; {INSTALL_A_DRIVER}"))?;
-        // SAFETY: plain queries of the loader.
+        let entry = find_loader()
+            .with_context(|| format!("the Vulkan loader is missing; {INSTALL_A_DRIVER}"))?;
+        // SAFETY: these take no handles, and `entry` keeps the loader in memory.
         let (layers, available) = unsafe {
             (
                 entry.enumerate_instance_layer_properties()?,
@@ -44,8 +56,7 @@ impl Instance {
                 || layers
                     .iter()
                     .any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER)),
-            "validation needs the Khronos validation layer; install the Vulkan SDK \
-             (Debian and Ubuntu: apt install vulkan-validationlayers)"
+            "validation needs the Khronos validation layer; {INSTALL_THE_LAYER}"
         );
         let has = |name: &CStr| {
             available
@@ -141,8 +152,25 @@ impl Drop for Instance {
     }
 }
 
+fn find_loader() -> Option<ash::Entry> {
+    // macOS searches neither the SDK's folders nor Homebrew's by itself.
+    let sdk = env::var_os("VULKAN_SDK").map(PathBuf::from);
+    let prefixes = sdk
+        .into_iter()
+        .chain(["/usr/local", "/opt/homebrew"].map(PathBuf::from));
+    let mut elsewhere = prefixes
+        .filter(|prefix| cfg!(target_os = "macos") && prefix.is_absolute())
+        .map(|prefix| prefix.join("lib/libvulkan.1.dylib"));
+    // SAFETY: loading runs the library's initialisers, so it must be the Vulkan loader. Only
+    // the system and the user put a file of that name in these places.
+    unsafe {
+        let usual = ash::Entry::load().ok();
+        usual.or_else(|| elsewhere.find_map(|path| ash::Entry::load_from(path).ok()))
+    }
+}
+
 fn layer_takes_settings(entry: &ash::Entry) -> bool {
-    // SAFETY: a plain query of the loader.
+    // SAFETY: this takes no handles, and `entry` keeps the loader in memory.
     let offered = unsafe { entry.enumerate_instance_extension_properties(Some(VALIDATION_LAYER)) };
     let mut offered = offered.iter().flatten();
     offered.any(|found| found.extension_name_as_c_str() == Ok(ext::layer_settings::NAME))

@@ -62,7 +62,7 @@ impl Surface {
     /// It changes with the window, so it is asked anew for every swapchain.
     pub(super) fn support(&self, device: vk::PhysicalDevice) -> ash::prelude::VkResult<Support> {
         let (ask, raw) = (&self.functions, self.raw);
-        // SAFETY: plain queries, about a device that `accepts` has approved.
+        // SAFETY: the surface is alive, and `accepts` has found that the device supports it.
         unsafe {
             Ok(Support {
                 formats: ask.get_physical_device_surface_formats(device, raw)?,

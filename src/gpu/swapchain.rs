@@ -95,7 +95,7 @@ impl Swapchain {
     }
 
     fn adopt_images(&self) -> Result<Vec<WindowImage>> {
-        // SAFETY: a plain query of our own swapchain.
+        // SAFETY: the swapchain is alive, and belongs to the device of `functions`.
         let images =
             unsafe { self.functions.get_swapchain_images(self.raw) }.map_err(vulkan_error)?;
         let whole = vk::ImageSubresourceRange::default()

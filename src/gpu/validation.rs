@@ -52,14 +52,23 @@ impl ValidationLog {
     }
 }
 
+/// # Safety
+/// `data` must be valid as Vulkan specifies, and `shared` must point to a live [`Shared`].
 unsafe extern "system" fn on_message(
     _: vk::DebugUtilsMessageSeverityFlagsEXT,
     _: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
     shared: *mut c_void,
 ) -> vk::Bool32 {
-    // SAFETY: the layer passes valid data, and the pointer from `messenger_info`.
-    let (text, shared) = unsafe { (whole_text(&*data), &*shared.cast::<Shared>()) };
+    // SAFETY: `data` is valid for this call, and the log outlives its messenger.
+    let (data, shared) = unsafe { (&*data, &*shared.cast::<Shared>()) };
+    // SAFETY: the strings in `data` are null or terminated, and its objects are counted.
+    let (id, text) = unsafe { (data.message_id_name_as_c_str(), whole_text(data)) };
+    // MoltenVK files its own warnings under VALIDATION. Version 1.4.2 sends one about blending
+    // for every integer attachment, although blending is off there.
+    if id == Some(c"mvk-warn") {
+        return vk::FALSE;
+    }
     let mut messages = shared
         .messages
         .lock()
@@ -79,16 +88,43 @@ unsafe extern "system" fn on_message(
 /// The pointers in `data` must be valid.
 unsafe fn whole_text(data: &vk::DebugUtilsMessengerCallbackDataEXT<'_>) -> String {
     let lossy = |text: Option<&CStr>| text.unwrap_or_default().to_string_lossy().into_owned();
-    // SAFETY: as the caller promises.
+    // SAFETY: both pointers are null, or point to terminated strings.
     let [text, id] =
         unsafe { [data.message_as_c_str(), data.message_id_name_as_c_str()] }.map(lossy);
     if text.contains(&format!("[ {id} ]")) {
         return text;
     }
     let objects: String = (0..data.object_count as usize)
-        // SAFETY: there are that many.
+        // SAFETY: `p_objects` holds `object_count` entries, each with a null or terminated name.
         .filter_map(|index| unsafe { (*data.p_objects.add(index)).object_name_as_c_str() })
         .map(|name| format!(" name = {},", name.to_string_lossy()))
         .collect();
     format!("Validation Error: [ {id} ]{objects} | {text}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_warnings_of_moltenvk_are_not_the_layers() {
+        let log = ValidationLog::default();
+        log.silence();
+        let info = log.messenger_info();
+        for id in [c"mvk-warn", c"mvk-error", c"SYNC-HAZARD-READ-AFTER-WRITE"] {
+            let data = vk::DebugUtilsMessengerCallbackDataEXT::default().message_id_name(id);
+            // SAFETY: `data` points only to a constant, and `log` is alive.
+            unsafe {
+                on_message(
+                    info.message_severity,
+                    info.message_type,
+                    &data,
+                    info.p_user_data,
+                )
+            };
+        }
+        let kept = log.take();
+        assert_eq!(kept.len(), 2);
+        assert!(kept[0].contains("mvk-error") && kept[1].contains("SYNC-HAZARD"));
+    }
 }

@@ -9,6 +9,13 @@ use renderdoc::{CaptureOption, RenderDoc, V112};
 
 use crate::{Gpu, RenderOptions, Renderer, Stage, files};
 
+const INSTALL: &str = if cfg!(windows) {
+    "install RenderDoc, and if it came as an archive, let qrenderdoc register the layer"
+} else {
+    "install RenderDoc (Debian and Ubuntu: apt install renderdoc), and if it came as an archive, \
+     run `renderdoccmd vulkanlayer --register --user`"
+};
+
 /// `gpu` must have been opened with RenderDoc's Vulkan layer switched on.
 pub(crate) fn capture(
     gpu: &Gpu,
@@ -17,12 +24,8 @@ pub(crate) fn capture(
     time: f64,
     path: &Path,
 ) -> Result<()> {
-    let mut renderdoc = RenderDoc::<V112>::new().map_err(|_| {
-        anyhow!(
-            "RenderDoc's Vulkan layer is missing; install RenderDoc (Debian and Ubuntu: apt install \
-             renderdoc), and if it came as an archive, run `renderdoccmd vulkanlayer --register --user`"
-        )
-    })?;
+    let mut renderdoc = RenderDoc::<V112>::new()
+        .map_err(|_| anyhow!("RenderDoc's Vulkan layer is missing; {INSTALL}"))?;
     // Otherwise RenderDoc swallows the messages that --validate is there to hear.
     renderdoc.set_capture_option_u32(CaptureOption::DebugOutputMute, 0);
     // RenderDoc chooses the file's name itself, so it gets a folder of its own.

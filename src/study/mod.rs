@@ -3,6 +3,7 @@
 //! An [`Explanation`] is the plan in names and words. It is the JSON of `explain`, and the
 //! text, the graph and the page are all written from it.
 
+#[cfg(not(target_os = "macos"))]
 mod capture;
 mod explained_sync;
 mod explanation;
@@ -16,6 +17,7 @@ mod thumbnails;
 mod traffic;
 mod wording;
 
+#[cfg(not(target_os = "macos"))]
 pub(crate) use capture::capture;
 pub(crate) use explanation::Explanation;
 pub(crate) use proof::{Proof, with_redundant_barrier};

@@ -8,7 +8,8 @@ use crate::plan::{Plan, Style};
 
 pub(super) const METHOD: &str = "Merged has subpasses wherever the passes allow; split has none. Each LOAD and STORE \
     of an attachment counts at its full size. Compression is left out, and so is all that \
-    shaders sample or store themselves.";
+    shaders sample or store themselves. On Apple GPUs, expect the split figure: MoltenVK \
+    stores the attachments after every subpass.";
 
 /// Bytes a frame, with the same passes as subpasses and as separate render passes.
 #[derive(Serialize)]

@@ -9,7 +9,9 @@ use crate::json::{column, items, plan, text};
 /// Captures a frame, replays it in RenderDoc, and returns what `replay.py` finds.
 fn replay(options: &str) -> Value {
     let folder = Folder::new();
-    folder.run(&format!("capture {options} -o frame.rdc")).succeeds();
+    folder
+        .run(&format!("capture {options} -o frame.rdc"))
+        .succeeds();
     assert_eq!(folder.names(), ["frame.rdc"]);
     // Debian installs RenderDoc's module for the system's Python alone.
     let mut python = Command::new("/usr/bin/python3");

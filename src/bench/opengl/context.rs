@@ -11,7 +11,7 @@ use anyhow::{Result, bail, ensure};
 use glow::HasContext;
 
 use super::Api;
-use super::egl::{Context, Display};
+use super::system::{Context, Display};
 
 /// For reversed depth, and for testing against the depth that a shader reads.
 const EXTENSIONS: [&str; 2] = ["GL_ARB_clip_control", "GL_ARB_texture_barrier"];
@@ -19,6 +19,7 @@ const EXTENSIONS: [&str; 2] = ["GL_ARB_clip_control", "GL_ARB_texture_barrier"];
 type ClipControl = unsafe extern "system" fn(u32, u32);
 type ClearBuffer = unsafe extern "system" fn(u32, u32, isize, isize, u32, u32, *const c_void);
 
+/// It must be current while its methods are called, and be given only its own objects.
 pub(super) struct Gl {
     /// Before the context, which its `Drop` still needs.
     functions: glow::Context,
@@ -35,7 +36,7 @@ impl Gl {
     pub fn new(display: &Rc<Display>, debug: bool) -> Result<Self> {
         let context = Context::new(display, debug)?;
         context.make_current()?;
-        // SAFETY: the context is current, and EGL gives its functions.
+        // SAFETY: the context is current, so these are the addresses of its functions.
         let mut functions =
             unsafe { glow::Context::from_loader_function(|name| context.address(name)) };
         for extension in EXTENSIONS {
@@ -48,7 +49,7 @@ impl Gl {
             !clip_control.is_null() && !clear_buffer.is_null(),
             "the OpenGL driver is incomplete"
         );
-        // SAFETY: these are the two functions' signatures.
+        // SAFETY: neither address is null, these are their signatures, and the context is current.
         let clear_buffer = unsafe {
             transmute::<*const c_void, ClipControl>(clip_control)(
                 glow::LOWER_LEFT,
@@ -71,7 +72,7 @@ impl Gl {
             }
         };
         if debug {
-            // SAFETY: the context is current.
+            // SAFETY: the context is current, and glow keeps the callback alive until it takes it off.
             unsafe {
                 functions.enable(glow::DEBUG_OUTPUT_SYNCHRONOUS);
                 functions.debug_message_callback(listen);
@@ -91,7 +92,7 @@ impl Gl {
     }
 
     pub fn api(&self) -> Api {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and both names stand for strings.
         let [device, driver] =
             [glow::RENDERER, glow::VERSION].map(|name| unsafe { self.get_parameter_string(name) });
         Api { device, driver }
@@ -102,7 +103,7 @@ impl Gl {
         if let Ok(message) = self.complaints.try_recv() {
             bail!("OpenGL reported: {message}");
         }
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current.
         match unsafe { self.get_error() } {
             glow::NO_ERROR => Ok(()),
             glow::OUT_OF_MEMORY => bail!("OpenGL is out of memory; try a smaller size or model"),

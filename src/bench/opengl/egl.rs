@@ -29,7 +29,7 @@ pub(super) struct Context {
 impl Display {
     /// Each device that EGL lists, then Mesa's default. They are opened one by one.
     pub fn all() -> Result<impl Iterator<Item = Self>> {
-        // SAFETY: the system's EGL library is trusted to be one.
+        // SAFETY: loading runs the library's initialisers; the system's libEGL is trusted with that.
         let library = unsafe { Library::load_required() };
         let library = Rc::new(library.map_err(|_| anyhow!("EGL 1.5 is missing; {INSTALL}"))?);
         let (mut devices, mut count) = ([null_mut(); 16], 0);

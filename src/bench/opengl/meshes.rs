@@ -97,7 +97,7 @@ impl Geometry {
 }
 
 fn upload_map(gl: &Gl, map: &Map, anisotropy: Option<f32>) -> Result<Image> {
-    // SAFETY: see `opengl/mod.rs`.
+    // SAFETY: the context is current, and this parameter is a single integer.
     let largest = unsafe { gl.get_parameter_i32(glow::MAX_TEXTURE_SIZE) };
     let (levels, sampling) = (map.texture.levels_within(largest as u32), map.sampling);
     let (format, channel) = match map.texture.format {
@@ -113,7 +113,7 @@ fn upload_map(gl: &Gl, map: &Map, anisotropy: Option<f32>) -> Result<Image> {
     for (index, level) in (0..).zip(levels) {
         let (width, height) = (level.width as i32, level.height as i32);
         let texels = PixelUnpackData::Slice(Some(&level.bytes));
-        // SAFETY: see `opengl/mod.rs`. A level holds all its texels.
+        // SAFETY: the context is current, and a level holds all its texels, in rows of whole words.
         unsafe {
             gl.tex_sub_image_2d(
                 TEXTURE_2D,
@@ -148,7 +148,7 @@ fn upload_map(gl: &Gl, map: &Map, anisotropy: Option<f32>) -> Result<Image> {
         .supported_extensions()
         .contains("GL_EXT_texture_filter_anisotropic");
     if let Some(anisotropy) = anisotropy.filter(|_| smooth && supported) {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and has the extension.
         unsafe { gl.tex_parameter_f32(TEXTURE_2D, glow::TEXTURE_MAX_ANISOTROPY, anisotropy) };
     }
     Ok(image)
@@ -160,7 +160,7 @@ impl Gl {
         buffers: &[(Stream, Buffer)],
         indices: Option<Buffer>,
     ) -> Result<glow::VertexArray> {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and frees the array when it ends.
         let array = unsafe { self.create_vertex_array() }.map_err(Error::msg)?;
         self.vertices(array);
         for (stream, buffer) in buffers {
@@ -171,7 +171,7 @@ impl Gl {
                     Format::R32G32B32A32_SFLOAT => 4,
                     _ => bail!("the vertex format {format:?} has no OpenGL name here"),
                 };
-                // SAFETY: see `opengl/mod.rs`.
+                // SAFETY: the context is current, and these offsets are into a buffer, never pointers.
                 unsafe {
                     self.enable_vertex_attrib_array(location);
                     self.vertex_attrib_format_f32(location, floats, glow::FLOAT, false, offset);
@@ -179,7 +179,7 @@ impl Gl {
                 }
                 offset += texel_bytes(format) as u32;
             }
-            // SAFETY: see `opengl/mod.rs`.
+            // SAFETY: the context is current, and made the buffer.
             unsafe {
                 self.bind_vertex_buffer(binding, Some(buffer.raw), 0, offset as i32);
                 self.vertex_binding_divisor(
@@ -188,7 +188,7 @@ impl Gl {
                 );
             }
         }
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and made the buffer.
         unsafe { self.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, indices.map(|buffer| buffer.raw)) };
         Ok(array)
     }

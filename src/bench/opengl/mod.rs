@@ -1,24 +1,25 @@
 //! The two OpenGL renderers. They draw from the same [`Snapshot`] as the Vulkan one.
 //!
 //! Each has a context of its own, which owns all its objects and takes them with it.
-//! The `unsafe` blocks here lean on the same facts: that context is current, because
-//! [`Drawing`] makes it so before every call, and each handle was made in it.
+//! [`Drawing`] makes that context current before every frame.
 
 mod context;
-mod egl;
 mod glsl;
 mod matched;
 mod meshes;
 mod objects;
 mod program;
 mod state;
+#[cfg_attr(windows, path = "wgl.rs")]
+#[cfg_attr(not(windows), path = "egl.rs")]
+mod system;
 mod textbook;
 mod timer;
 
 use std::rc::Rc;
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow, ensure};
 use glow::HasContext;
 
 use super::contender::{Contender, Timing};
@@ -27,9 +28,9 @@ use crate::scene::Lighting;
 use crate::snapshot::{Moment, Setup, Snapshot};
 use crate::{Gpu, Picture, Stage};
 use context::Gl;
-use egl::Display;
 use matched::Matched;
 use objects::Image;
+use system::Display;
 use textbook::Textbook;
 use timer::Timer;
 
@@ -55,9 +56,13 @@ struct Drawing {
 }
 
 impl OpenGl {
-    /// Takes the same device as `gpu` if EGL offers it, and else the first that will do.
+    /// Takes the same device as `gpu` if the system offers it, and else the first that will do.
     pub fn open(gpu: &Gpu) -> Result<Self> {
-        let mut chosen = Err(anyhow::anyhow!("EGL has no device; {}", egl::INSTALL));
+        ensure!(
+            !cfg!(target_os = "macos"),
+            "OpenGL on macOS ends at version 4.1, and the OpenGL renderers need 4.3"
+        );
+        let mut chosen = Err(anyhow!("OpenGL has no device; {}", system::INSTALL));
         for display in Display::all()? {
             let display = Rc::new(display);
             match Gl::new(&display, false).map(|gl| gl.api()) {
@@ -122,7 +127,7 @@ impl Contender for Drawing {
             self.timer.start(&self.gl);
             self.passes.draw(&self.gl, &now, &mut self.timer);
             let record = started.elapsed();
-            // SAFETY: see `opengl/mod.rs`.
+            // SAFETY: the context was made current above.
             unsafe { self.gl.finish() };
             Ok((record, self.timer.read(&self.gl)))
         })?;

@@ -58,7 +58,7 @@ impl Gl {
         self.allocated
             .update(|bytes| bytes + texels * texel_bytes(format));
         let (format, [width, height]) = (internal_format(format)?, size.map(|side| side as i32));
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and the storage is made without any data to read.
         let raw = unsafe {
             let raw = self.create_texture().map_err(Error::msg)?;
             self.bind_texture(TEXTURE_2D, Some(raw));
@@ -78,7 +78,7 @@ impl Gl {
             (glow::TEXTURE_WRAP_S, s),
             (glow::TEXTURE_WRAP_T, t),
         ] {
-            // SAFETY: see `opengl/mod.rs`.
+            // SAFETY: the context is current, and OpenGL checks these values.
             unsafe { self.tex_parameter_i32(TEXTURE_2D, name, value as i32) };
         }
     }
@@ -88,7 +88,7 @@ impl Gl {
         let [width, height] = image.size.map(|side| side as usize);
         let mut bytes = vec![0; 4 * width * height];
         let target = PixelPackData::Slice(Some(&mut bytes));
-        // SAFETY: see `opengl/mod.rs`. `bytes` has room for every pixel.
+        // SAFETY: the context is current, and `bytes` has room for four bytes of every pixel.
         unsafe {
             self.memory_barrier(glow::TEXTURE_UPDATE_BARRIER_BIT);
             self.bind_texture(TEXTURE_2D, Some(image.raw));
@@ -107,7 +107,7 @@ impl Gl {
         // A uniform block's size is a multiple of 16, and nothing empty can be bound.
         let bytes = bytes.max(1).next_multiple_of(16);
         self.allocated.update(|sum| sum + bytes as u64);
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and the storage is made without any data to read.
         unsafe {
             let raw = self.create_buffer().map_err(Error::msg)?;
             self.bind_buffer(SCRATCH, Some(raw));
@@ -124,7 +124,7 @@ impl Gl {
 
     pub fn with_texels(&self, buffer: Buffer, format: Format) -> Result<Buffer> {
         let (format, size) = (internal_format(format)?, [0; 2]);
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and made `buffer`.
         let raw = unsafe {
             let raw = self.create_texture().map_err(Error::msg)?;
             self.bind_texture(glow::TEXTURE_BUFFER, Some(raw));
@@ -136,7 +136,7 @@ impl Gl {
     }
 
     pub fn fill(&self, buffer: Buffer, bytes: &[u8]) {
-        // SAFETY: see `opengl/mod.rs`. OpenGL checks the length.
+        // SAFETY: the context is current, and OpenGL refuses more bytes than the buffer holds.
         unsafe {
             self.bind_buffer(SCRATCH, Some(buffer.raw));
             self.buffer_sub_data_u8_slice(SCRATCH, 0, bytes);
@@ -146,7 +146,7 @@ impl Gl {
     /// Zeroes the first `bytes`, a multiple of 4.
     pub fn zero(&self, buffer: Buffer, bytes: u64) {
         let (format, kind) = (glow::RED_INTEGER, glow::UNSIGNED_INT);
-        // SAFETY: see `opengl/mod.rs`. Null data stands for zeros.
+        // SAFETY: the context is current. OpenGL checks the range, and takes null data for zeros.
         unsafe {
             self.bind_buffer(SCRATCH, Some(buffer.raw));
             (self.clear_buffer)(
@@ -163,7 +163,7 @@ impl Gl {
 
     /// Colour attachments are numbered in their order. It needs at least one image.
     pub fn framebuffer(&self, images: &[Image]) -> Result<Framebuffer> {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and frees the framebuffer when it ends.
         let raw = unsafe { self.create_framebuffer() }.map_err(Error::msg)?;
         let framebuffer = Framebuffer {
             raw,
@@ -180,10 +180,10 @@ impl Gl {
                     colors[colors.len() - 1]
                 }
             };
-            // SAFETY: see `opengl/mod.rs`.
+            // SAFETY: the context is current, and made the image.
             unsafe { self.framebuffer_texture(glow::FRAMEBUFFER, place, Some(image.raw), 0) };
         }
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and glow passes `colors` with its length.
         let status = unsafe {
             self.draw_buffers(&colors);
             self.check_framebuffer_status(glow::FRAMEBUFFER)
@@ -197,7 +197,7 @@ impl Gl {
 
     pub fn draw_to(&self, framebuffer: Framebuffer) {
         let [width, height] = framebuffer.size.map(|side| side as i32);
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and made the framebuffer.
         unsafe {
             self.bind_framebuffer(glow::FRAMEBUFFER, Some(framebuffer.raw));
             self.viewport(0, 0, width, height);

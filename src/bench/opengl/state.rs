@@ -10,7 +10,7 @@ use crate::gpu::Blend;
 
 impl Gl {
     pub fn switch(&self, capability: u32, on: bool) {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and OpenGL checks these values.
         unsafe {
             match on {
                 true => self.enable(capability),
@@ -24,7 +24,7 @@ impl Gl {
         self.switch(glow::DEPTH_TEST, test.is_some());
         // Both APIs number the comparisons in the same order.
         let function = glow::NEVER + test.unwrap_or(CompareOp::ALWAYS).as_raw() as u32;
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and OpenGL checks these values.
         unsafe {
             self.depth_func(function);
             self.depth_mask(write);
@@ -39,14 +39,14 @@ impl Gl {
             Blend::AddTimesTargetAlpha => (glow::DST_ALPHA, ONE),
             Blend::Over => (ONE, glow::ONE_MINUS_SRC_ALPHA),
         };
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and OpenGL checks these values.
         unsafe { self.blend_func(source, target) };
     }
 
     /// `culled` is `FRONT` or `BACK`.
     pub fn faces(&self, culled: Option<u32>, mirrored: bool) {
         self.switch(glow::CULL_FACE, culled.is_some());
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and OpenGL checks these values.
         unsafe {
             self.cull_face(culled.unwrap_or(glow::BACK));
             // The camera's y points down, which to OpenGL is one more mirror.
@@ -55,13 +55,13 @@ impl Gl {
     }
 
     pub fn clear_color_to(&self, attachment: u32, color: [f32; 4]) {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and a colour is the four floats that OpenGL reads.
         unsafe { self.clear_buffer_f32_slice(glow::COLOR, attachment, &color) };
     }
 
     /// Also zeroes the stencil, if there is one.
     pub fn clear_depth_to(&self, depth: f32) {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and OpenGL checks these values.
         unsafe {
             self.depth_mask(true);
             self.clear_buffer_depth_stencil(glow::DEPTH_STENCIL, 0, depth, 0);
@@ -69,17 +69,18 @@ impl Gl {
     }
 
     pub fn vertices(&self, array: glow::VertexArray) {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and made this array.
         unsafe { self.bind_vertex_array(Some(array)) };
     }
 
     pub fn draw(&self, vertices: i32, instances: usize) {
-        // SAFETY: see `opengl/mod.rs`. Buffers were sized for the most instances that there can be.
+        // SAFETY: the context is current, and the buffers have room for every instance.
         unsafe { self.draw_arrays_instanced(TRIANGLES, 0, vertices, instances as i32) };
     }
 
     pub fn draw_indexed(&self, indices: &Range<u32>, instances: &Range<u32>) {
-        // SAFETY: see `opengl/mod.rs`. The importer has checked every index.
+        // SAFETY: the context is current. The importer has checked every index, and the bound
+        // vertex array has an index buffer, so the offset is not taken for a pointer.
         unsafe {
             self.draw_elements_instanced_base_vertex_base_instance(
                 TRIANGLES,
@@ -95,7 +96,7 @@ impl Gl {
 
     /// What it writes can then be fetched, loaded or cleared.
     pub fn dispatch(&self, [x, y]: [u32; 2]) {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and the caller has bound all that the program uses.
         unsafe {
             self.dispatch_compute(x, y, 1);
             self.memory_barrier(

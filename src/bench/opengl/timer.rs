@@ -24,18 +24,18 @@ impl Timer {
             return;
         }
         if self.queries.len() == self.names.len() {
-            // SAFETY: see `opengl/mod.rs`.
+            // SAFETY: the context is current, and frees the query when it ends.
             self.queries.extend(unsafe { gl.create_query() });
         }
         if let Some(&query) = self.queries.get(self.names.len()) {
-            // SAFETY: see `opengl/mod.rs`.
+            // SAFETY: the context is current, and made this query.
             unsafe { gl.query_counter(query, glow::TIMESTAMP) };
             self.names.push(name.to_owned());
         }
     }
 
     pub fn read(&self, gl: &Gl) -> PassTimes {
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and no query buffer is bound to take the result.
         let nanoseconds = |query| unsafe { gl.get_query_parameter_u64(query, glow::QUERY_RESULT) };
         let passes = self.names.iter().skip(1).zip(self.queries.windows(2));
         passes

@@ -90,7 +90,7 @@ impl Lights {
         };
 
         // Only a surface inside the volume hides its back face and not its front face.
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and OpenGL checks these values.
         unsafe {
             gl.clear(glow::STENCIL_BUFFER_BIT);
             gl.color_mask(false, false, false, false);
@@ -104,7 +104,7 @@ impl Lights {
         draw();
 
         // Back faces, since those are still there when the camera is inside.
-        // SAFETY: see `opengl/mod.rs`.
+        // SAFETY: the context is current, and OpenGL checks these values.
         unsafe {
             gl.color_mask(true, true, true, true);
             gl.stencil_func(glow::NOTEQUAL, 0, 0xff);
