@@ -1,4 +1,5 @@
 //! The scenes, meshes, images and skies that are inside the program.
+//! Their names are found in any letter case.
 
 mod field;
 mod masonry;
@@ -79,13 +80,15 @@ pub(crate) const FILES: &[(&str, &[u8])] = &[
 
 /// The TOML of a scene.
 pub(crate) fn scene(name: &str) -> Option<&'static str> {
-    let (_, _, toml) = SCENES.iter().find(|(known, ..)| *known == name)?;
+    let (_, _, toml) = SCENES
+        .iter()
+        .find(|(known, ..)| known.eq_ignore_ascii_case(name))?;
     Some(toml)
 }
 
 /// Generates a mesh, with normals and texture coordinates.
 pub(crate) fn mesh(name: &str) -> Option<MeshData> {
-    Some(match name {
+    Some(match name.to_ascii_lowercase().as_str() {
         "plane" => shapes::plane(),
         "cube" => shapes::cube(),
         "sphere" => shapes::unit_sphere([64, 32]),
@@ -103,13 +106,15 @@ pub(crate) fn mesh(name: &str) -> Option<MeshData> {
 
 /// The encoded bytes of an image or a colour grade.
 pub(crate) fn file(name: &str) -> Option<Cow<'static, [u8]>> {
-    let (_, bytes) = FILES.iter().find(|(known, _)| *known == name)?;
+    let (_, bytes) = FILES
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name))?;
     Some(Cow::Borrowed(bytes))
 }
 
 /// Paints an equirectangular sky.
 pub(crate) fn sky(name: &str) -> Option<Rgb32FImage> {
-    Some(match name {
+    Some(match name.to_ascii_lowercase().as_str() {
         "dusk" => skies::dusk(),
         "studio" => skies::studio(),
         _ => return None,

@@ -6,13 +6,14 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::import::is_model;
 use crate::renderer::LARGEST_SIDE;
 use crate::scene::Lighting;
 use crate::{Gpu, GpuOptions, Loader, RenderOptions, Scene, Show, Stage, ValidationLog};
 
 #[derive(Args, Clone)]
 pub(super) struct Common {
-    /// A built-in scene, a .toml scene, or a model (.obj, .gltf, .glb)
+    /// A built-in scene, a .toml scene, or a model (.obj, .gltf, .glb, .ply, .stl)
     #[arg(default_value = "party")]
     pub scene: PathBuf,
     /// The picture's size in pixels [default: 1280x720]
@@ -24,6 +25,9 @@ pub(super) struct Common {
     /// Replace the mesh of the scene's first object
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
+    /// Add this many moving lights, sized to fit the scene
+    #[arg(long, value_name = "N")]
+    pub lights: Option<u32>,
     /// Override a scene key, as in swarm.0.count=4096; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_assignment)]
     pub set: Vec<String>,
@@ -55,6 +59,9 @@ impl Common {
     pub fn apply_overrides(&self, scene: &mut Scene) -> Result<()> {
         if let Some(model) = &self.model {
             scene.set_model(model);
+        }
+        if let Some(count) = self.lights {
+            scene.add_moving_lights(count, is_model(&self.scene));
         }
         for assignment in &self.set {
             scene.set(assignment)?;

@@ -6,8 +6,8 @@ use glam::{Vec2, Vec3};
 
 use super::limits::{self, MAGNITUDE};
 use crate::scene::{
-    Camera, Effect, Environment, Exposure, Gamma, Light, LightKind, MaterialOverride, Object, Post,
-    RenderSettings, Scene, Swarm,
+    Camera, Effect, Environment, Exposure, Framing, Gamma, Light, LightKind, MaterialOverride,
+    Object, Post, RenderSettings, Scene, Swarm,
 };
 
 /// What is wrong with the value of a key such as `light.2.cone`.
@@ -37,6 +37,7 @@ pub(super) fn scene(scene: &Scene) -> Checked {
     if let Some(value) = &scene.camera {
         inside("camera", camera(value))?;
     }
+    inside("framing", framing(&scene.framing))?;
     inside("environment", environment(&scene.environment))?;
     each("object", &scene.objects, object)?;
     each("light", &scene.lights, light)?;
@@ -80,6 +81,17 @@ pub(super) fn camera(camera: &Camera) -> Checked {
         has_direction(camera.look_at - camera.position),
         "the camera looks at its own position; move one of the two",
     )
+}
+
+fn framing(framing: &Framing) -> Checked {
+    within("direction", framing.direction, ANY)?;
+    require(
+        "direction",
+        has_direction(framing.direction),
+        "must not be zero",
+    )?;
+    let mut corners = framing.subject.into_iter().flatten();
+    corners.try_for_each(|corner| within("subject", corner, ANY))
 }
 
 fn environment(environment: &Environment) -> Checked {

@@ -11,13 +11,19 @@ use crate::builtin;
 
 /// The name in a path of the form `builtin:NAME`.
 pub(super) fn builtin_name(path: &Path) -> Option<&str> {
-    path.to_str()?.strip_prefix("builtin:")
+    let (scheme, name) = path.to_str()?.split_once(':')?;
+    scheme.eq_ignore_ascii_case("builtin").then_some(name)
 }
 
 /// In lower case; empty if there is none.
 pub(super) fn extension(path: &Path) -> String {
     let extension = path.extension().unwrap_or_default();
     extension.to_string_lossy().to_lowercase()
+}
+
+/// Without its folders.
+pub(super) fn name(path: &Path) -> Cow<'_, str> {
+    path.file_name().unwrap_or_default().to_string_lossy()
 }
 
 pub(super) fn directory_of(path: &Path) -> &Path {

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
 
-use crate::stage::{Aabb, Lod, Mesh};
+use crate::stage::{Aabb, Lod, Mesh, Topology};
 
 /// An attribute that the file lacks keeps its value from [`Vertex::at`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +29,9 @@ impl Vertex {
 #[derive(Default)]
 pub(super) struct Geometry {
     pub vertices: Vec<Vertex>,
+    /// A line or a point is held as a triangle that repeats its last corner.
     pub triangles: Vec<[u32; 3]>,
+    pub topology: Topology,
 }
 
 impl Geometry {
@@ -64,6 +66,7 @@ impl Geometry {
                 .map(|&old| self.vertices[old as usize])
                 .collect(),
             triangles,
+            topology: self.topology,
         }
     }
 
@@ -92,13 +95,21 @@ impl Geometry {
         Self {
             vertices,
             triangles,
+            topology: self.topology,
         }
     }
 
     /// With one level of detail, ordered for the vertex cache.
     pub fn to_mesh(&self, name: &str, with_tangents: bool) -> Mesh {
-        let mut indices =
-            meshopt::optimize_vertex_cache(self.triangles.as_flattened(), self.vertices.len());
+        let mut indices = match self.topology {
+            Topology::Triangles => {
+                meshopt::optimize_vertex_cache(self.triangles.as_flattened(), self.vertices.len())
+            }
+            other => (self.triangles.iter())
+                .flat_map(|primitive| &primitive[..other.corners()])
+                .copied()
+                .collect(),
+        };
         let order = IndexRemap::new(self.vertices.len()).compact(&mut indices);
         let vertices = |wanted: bool| {
             let order = order.iter().take(if wanted { order.len() } else { 0 });
@@ -107,6 +118,7 @@ impl Geometry {
         let has_colors = self.vertices.iter().any(|v| v.color != Vec4::ONE);
         Mesh {
             name: name.to_owned(),
+            topology: self.topology,
             positions: vertices(true).map(|v| v.position).collect(),
             normals: vertices(true).map(|v| v.normal).collect(),
             uvs: [0, 1].map(|set| vertices(self.has_uvs(set)).map(|v| v.uvs[set]).collect()),
@@ -147,6 +159,11 @@ impl IndexRemap {
         }
         used
     }
+}
+
+/// A point or a line, as [`Geometry::triangles`] holds it.
+pub(super) fn as_triangle(corners: &[u32]) -> [u32; 3] {
+    [0, 1, 2].map(|at| corners[at.min(corners.len() - 1)])
 }
 
 /// Along a triangle's normal, and twice as long as its area.

@@ -19,6 +19,8 @@ pub(crate) const INTENSITY: f32 = 1e15;
 
 pub(crate) const SCENE_FILE_BYTES: u64 = 64 << 20;
 pub(crate) const FILE_BYTES: u64 = 2 << 30;
+/// All the buffers of a glTF, with what is compressed in them expanded.
+pub(crate) const BUFFER_BYTES: u64 = 4 << 30;
 /// In one model.
 pub(crate) const TRIANGLES: u64 = 50_000_000;
 /// In one model.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 
 use super::cache::Cache;
-use super::formats::{self, ModelKey};
+use super::formats::Models;
 use super::limits::{self, at_most};
 use super::model::Model;
 use super::placement::Placement;
@@ -23,7 +23,7 @@ use crate::stage::{Aabb, Batch, Lights, Lut, MapSlot, Sky, Stage};
 /// a file again only when it has changed, so loading an edited scene is quick.
 #[derive(Default)]
 pub struct Loader {
-    models: Cache<ModelKey, Arc<Model>>,
+    models: Models,
     textures: Textures,
     skies: Cache<SkySource, Arc<Sky>>,
     luts: Cache<PathBuf, Arc<Lut>>,
@@ -61,7 +61,7 @@ impl Loader {
             self.add(object, &scene.render, &mut contents)
                 .with_context(|| format!("object.{index}"))?;
         }
-        let lights = lights(contents.lights, scene)?;
+        let lights = lights(contents.lights, scene, &contents.batches)?;
         let sky = scene.environment.sky.as_ref().map(|source| {
             let sky = self.skies.get(source, |sources| sky::read(source, sources));
             sky.context("environment.sky")
@@ -93,7 +93,7 @@ impl Loader {
         source: &Path,
         change: &dyn Fn(&mut Scene) -> Result<()>,
     ) -> Result<Stage> {
-        let mut scene = Scene::open(source)?;
+        let mut scene = Scene::open_with(source, &mut self.models)?;
         change(&mut scene)?;
         self.load(&scene).map_err(|error| {
             let name = source.display().to_string();
@@ -106,9 +106,7 @@ impl Loader {
     }
 
     fn add(&mut self, object: &Object, render: &RenderSettings, all: &mut Contents) -> Result<()> {
-        let key = ModelKey::from(&object.mesh);
-        let read = |sources: &mut _| formats::read(&key, sources).map(Arc::new);
-        let model = self.models.get(&key, read);
+        let model = self.models.read(&object.mesh);
         let added = model.and_then(|model| self.place(object, &model, render, all));
         match &object.mesh {
             MeshSource::File(path) => added.with_context(|| path.display().to_string()),
@@ -123,6 +121,7 @@ impl Loader {
         render: &RenderSettings,
         all: &mut Contents,
     ) -> Result<()> {
+        model.warn();
         let placement = Placement::new(object, model);
         let copies: usize = model.parts.iter().map(|part| part.transforms.len()).sum();
         all.instances += copies as u64 * u64::from(placement.count());
@@ -131,7 +130,10 @@ impl Loader {
             return Ok(());
         }
 
-        for part in &model.parts {
+        if !model.parts.iter().all(|part| part.is_surface()) {
+            log::warn!("skipped points or lines; only triangles are drawn");
+        }
+        for part in model.parts.iter().filter(|part| part.is_surface()) {
             let mut material =
                 material::resolve(&part.material, &object.material, render, &mut self.textures)?;
             // Without texture coordinates a surface has no directions for these to act in.
@@ -163,7 +165,10 @@ impl Loader {
         // A model on a grid is a prop, and brings neither its lights nor its camera.
         if object.grid.is_none() {
             for light in &model.lights {
-                let light = placement.light(light);
+                let light = Light {
+                    shadow: object.light_shadows,
+                    ..placement.light(light)
+                };
                 check::light(&light).context("a light of the model")?;
                 all.lights.push(light);
             }
@@ -178,14 +183,20 @@ impl Loader {
 }
 
 /// `still` holds the lights of the models too, so the totals are checked once more.
-fn lights(mut still: Vec<Light>, scene: &Scene) -> Result<Lights> {
+fn lights(mut still: Vec<Light>, scene: &Scene, batches: &[Batch]) -> Result<Lights> {
     let moving: u64 = scene.swarms.iter().map(|s| u64::from(s.count)).sum();
     at_most(still.len() as u64 + moving, limits::LIGHTS, "lights")?;
     let directional = still.iter().filter(|l| l.kind == LightKind::Directional);
     let most = limits::DIRECTIONAL_LIGHTS;
     at_most(directional.count() as u64, most, "directional lights")?;
+    let shadowed = still.iter().filter(|light| light.shadow).count();
+    at_most(
+        shadowed as u64,
+        limits::SHADOWED_LIGHTS,
+        "lights with shadows",
+    )?;
     for light in &mut still {
         light.shadow &= scene.render.shadows;
     }
-    Lights::new(&still, &scene.swarms, scene.render.light_cutoff)
+    Lights::new(&still, &scene.swarms, batches, scene.render.light_cutoff)
 }

@@ -42,6 +42,14 @@ impl MapSource {
             sampling: Sampling::default(),
         }
     }
+
+    /// The image, if the texture is [`TextureSource::Data`].
+    pub fn data_image(&self) -> Option<ImageSource> {
+        match &self.texture {
+            TextureSource::Data(image) => Some(image.clone()),
+            _ => None,
+        }
+    }
 }
 
 /// Applies the overrides and the render settings, and loads the textures.
@@ -83,6 +91,17 @@ pub(super) fn resolve(
         });
     }
 
+    if material.unlit {
+        material.emission = std::mem::take(&mut material.diffuse);
+        material.shading = Shading::BlinnPhong {
+            specular: 0.0,
+            shininess: 1.0,
+        };
+        material.maps[MapSlot::Emission as usize] = material.map(MapSlot::Diffuse).cloned();
+    }
+    if material.transmission > 0.0 {
+        log::warn!("transmission is drawn as opaque");
+    }
     let own_mode = own.alpha.filter(|_| overrides.diffuse_map.is_none());
     material.alpha = match (overrides.alpha_cutoff, own_mode) {
         _ if !render.transparency => AlphaMode::Opaque,

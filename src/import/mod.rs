@@ -20,15 +20,21 @@ mod model;
 mod model_scene;
 mod normals;
 mod obj;
+mod panics;
 mod placement;
+mod ply;
+mod polygon;
 mod progress;
 mod repair;
 mod scene_file;
 mod sky;
+mod specular_glossiness;
+mod stl;
 mod tangents;
 #[cfg(test)]
 mod tests;
 mod text;
 mod texture;
 
+pub(crate) use formats::is_model;
 pub use loader::Loader;

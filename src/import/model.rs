@@ -1,6 +1,6 @@
 //! What every model format is read into.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Once, OnceLock};
 
 use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3};
@@ -8,20 +8,24 @@ use glam::{DAffine3, DVec3};
 use super::geometry::Geometry;
 use super::material::MaterialSource;
 use super::progress::Progress;
-use super::{lod, tangents};
+use super::{lod, normals, tangents};
 use crate::scene::{Light, LightKind};
-use crate::stage::Mesh;
+use crate::stage::{Mesh, Topology};
 
 pub(super) struct Model {
-    /// Never empty.
+    /// Empty only if there are lights.
     pub parts: Vec<Part>,
-    /// The least and the greatest corner of a box that is more than a point.
+    /// The least and the greatest corner of a box around the triangles, or around whatever else
+    /// a model without them has. It is more than a point.
     pub bounds: [DVec3; 2],
     pub lights: Vec<ModelLight>,
     pub camera: Option<ModelCamera>,
+    /// What the reader left out or repaired.
+    pub warnings: Vec<String>,
+    warned: Once,
 }
 
-/// Triangles of one material, and the transform of each instance.
+/// Geometry of one material, and the transform of each instance.
 pub(super) struct Part {
     pub shape: Shape,
     pub material: MaterialSource,
@@ -41,6 +45,25 @@ pub(super) struct ModelCamera {
     pub fov: f32,
 }
 
+impl Part {
+    /// For a format that does not say whether back faces are drawn: they are, unless the
+    /// triangles enclose a solid.
+    pub fn with_sides_inferred(name: &str, geometry: Geometry, transform: DAffine3) -> Self {
+        let mut material = MaterialSource::default();
+        material.factors.two_sided = geometry.topology == Topology::Triangles
+            && !normals::is_solid(&geometry, &geometry.position_ids());
+        Self {
+            shape: Shape::new(name.to_owned(), geometry),
+            material,
+            transforms: vec![transform],
+        }
+    }
+
+    pub fn is_surface(&self) -> bool {
+        self.shape.geometry.topology == Topology::Triangles
+    }
+}
+
 impl ModelLight {
     /// The intensity that gives the same irradiance when all distances grow by `scale`.
     pub fn intensity_at(&self, scale: f64) -> f64 {
@@ -52,20 +75,29 @@ impl ModelLight {
 }
 
 impl Model {
-    /// A model without lights or camera.
-    pub fn new(mut parts: Vec<Part>) -> Result<Self> {
+    /// A model without a camera.
+    pub fn new(mut parts: Vec<Part>, lights: Vec<ModelLight>) -> Result<Self> {
         parts.retain(|part| !part.shape.geometry.triangles.is_empty());
-        ensure!(!parts.is_empty(), "the model has no triangles to draw");
-        let has_seams = parts.len() > 1;
+        ensure!(
+            !parts.is_empty() || !lights.is_empty(),
+            "the model has no triangles, lines or points to draw"
+        );
+        let surfaces = parts.iter().filter(|part| part.is_surface()).count();
         let mut bounds = [DVec3::INFINITY, DVec3::NEG_INFINITY];
-        for part in &mut parts {
-            part.shape.has_seams = has_seams;
+        let mut include = |point| bounds = [bounds[0].min(point), bounds[1].max(point)];
+        // A stray line or point does not change the size that `fit` gives a surface.
+        for part in (parts.iter_mut()).filter(|part| part.is_surface() || surfaces == 0) {
+            part.shape.has_seams = surfaces > 1;
             let points = part.shape.bounding_points(part.transforms.len());
             for transform in &part.transforms {
-                for point in points.iter().map(|&p| transform.transform_point3(p)) {
-                    bounds = [bounds[0].min(point), bounds[1].max(point)];
-                }
+                (points.iter()).for_each(|&point| include(transform.transform_point3(point)));
             }
+        }
+        if parts.is_empty() {
+            (lights.iter()).for_each(|light| include(light.transform.translation));
+        }
+        if surfaces == 0 && bounds[0] == bounds[1] {
+            bounds = [bounds[0] - 0.5, bounds[1] + 0.5];
         }
         ensure!(
             (bounds[1] - bounds[0]).max_element().is_normal(),
@@ -74,13 +106,20 @@ impl Model {
         Ok(Self {
             parts,
             bounds,
-            lights: Vec::new(),
+            lights,
             camera: None,
+            warnings: Vec::new(),
+            warned: Once::new(),
         })
+    }
+
+    /// Logs the warnings, the first time that it is called.
+    pub fn warn(&self) {
+        (self.warned).call_once(|| self.warnings.iter().for_each(|text| log::warn!("{text}")));
     }
 }
 
-/// Triangles, and the meshes that have been made of them so far.
+/// Geometry, and the meshes that have been made of it so far.
 pub(super) struct Shape {
     name: String,
     pub geometry: Geometry,
@@ -127,7 +166,7 @@ impl Shape {
                 .map(|set| tangents::generate(&self.geometry, set));
             let geometry = with_tangents.as_ref().unwrap_or(&self.geometry);
             let mut mesh = geometry.to_mesh(&self.name, tangent_set.is_some());
-            if with_lods {
+            if with_lods && mesh.topology == Topology::Triangles {
                 lod::add_levels(&mut mesh, self.has_seams);
             }
             Arc::new(mesh)

@@ -32,6 +32,7 @@ pub(super) fn complete(
     let Geometry {
         vertices,
         triangles,
+        ..
     } = geometry;
     if vertices.iter().all(|vertex| vertex.normal != Vec3::ZERO) {
         return geometry.welded(position_ids, |_, vertex| vertex);

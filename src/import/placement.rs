@@ -8,7 +8,7 @@ use crate::scene::{Camera, Grid, Light, Object};
 use crate::stage::{Instance, vivid_color};
 
 pub(super) struct Placement {
-    transform: DAffine3,
+    pub transform: DAffine3,
     grid: Grid,
     /// The middle of the model, in its own space.
     center: DVec3,

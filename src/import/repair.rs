@@ -1,15 +1,16 @@
 //! From a file's arrays to geometry that the renderer can rely on.
 
-use anyhow::{Result, ensure};
-use glam::{DAffine3, DVec3, Vec2, Vec4};
+use anyhow::{Result, bail, ensure};
+use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
 
-use super::geometry::{Geometry, LocalSpace, Vertex, area_vector};
+use super::geometry::{Geometry, IndexRemap, LocalSpace, Vertex, area_vector};
 use super::limits::{self, at_most};
 use super::normals::{self, Smoothing};
 use crate::scene::MeshData;
+use crate::stage::Topology;
 
-/// The geometry, and the transform that puts it where the data had it.
-pub(super) fn from_data(data: &MeshData) -> Result<(Geometry, DAffine3)> {
+/// Checks the lengths of the arrays, and leaves the rest to [`repair`].
+pub(super) fn from_data(data: &MeshData) -> Result<Geometry> {
     let count = data.positions.len();
     ensure!(
         [data.normals.len(), data.uvs.len(), data.colors.len()]
@@ -25,47 +26,90 @@ pub(super) fn from_data(data: &MeshData) -> Result<(Geometry, DAffine3)> {
         color: data.colors.get(index).copied().unwrap_or(Vec4::ONE),
         ..Vertex::at(data.positions[index])
     });
-    repaired(vertices.collect(), triangles.into(), Smoothing::ByAngle)
+    Ok(Geometry {
+        vertices: vertices.collect(),
+        triangles: triangles.into(),
+        topology: Topology::Triangles,
+    })
 }
 
 /// Checks a file's arrays, drops triangles without area and fills in missing normals.
 /// Also returns the transform that puts the result where the file had it.
-pub(super) fn repaired(
-    mut vertices: Vec<Vertex>,
-    mut triangles: Vec<[u32; 3]>,
+pub(super) fn repair(
+    mut raw: Geometry,
     smoothing: Smoothing,
+    warnings: &mut Vec<String>,
 ) -> Result<(Geometry, DAffine3)> {
-    let count = vertices.len();
+    let count = raw.vertices.len();
     at_most(count as u64, limits::VERTICES, "vertices")?;
-    at_most(triangles.len() as u64, limits::TRIANGLES, "triangles")?;
-    for &index in triangles.as_flattened() {
-        let in_range = (index as usize) < count;
-        ensure!(
-            in_range,
-            "index {index} is out of range for {count} vertices"
-        );
+    at_most(raw.triangles.len() as u64, limits::TRIANGLES, "triangles")?;
+    if let Some(index) = (raw.triangles.iter().flatten()).find(|&&index| index as usize >= count) {
+        bail!("index {index} is out of range for {count} vertices");
     }
-    let space = LocalSpace::around(vertices.iter().map(|vertex| vertex.position.as_dvec3()));
-    for (index, vertex) in vertices.iter_mut().enumerate() {
+    let space = LocalSpace::around(raw.vertices.iter().map(|v| v.position.as_dvec3()));
+    for (index, vertex) in raw.vertices.iter_mut().enumerate() {
         ensure!(
-            [vertex.position, vertex.normal]
-                .iter()
-                .all(|v| v.is_finite())
-                && vertex.uvs.iter().all(|uv| uv.is_finite())
-                && [vertex.tangent, vertex.color].iter().all(|v| v.is_finite()),
-            "vertex {index} holds a number that is not finite"
+            vertex.position.is_finite(),
+            "the position of vertex {index} is not finite"
         );
         vertex.position = space.local(vertex.position.as_dvec3());
+        reset_non_finite(vertex, warnings);
         vertex.normal = vertex.normal.normalize_or_zero();
         let along = vertex.tangent.truncate().normalize_or_zero();
         vertex.tangent = along.extend(vertex.tangent.w.signum());
         vertex.color = vertex.color.clamp(Vec4::ZERO, Vec4::ONE);
     }
-    triangles.retain(|&triangle| area_vector(&vertices, triangle) != DVec3::ZERO);
-    let raw = Geometry {
-        vertices,
-        triangles,
+    let geometry = if raw.topology == Topology::Triangles {
+        (raw.triangles).retain(|&triangle| area_vector(&raw.vertices, triangle) != DVec3::ZERO);
+        normals::complete(&raw, &raw.position_ids(), |_| smoothing)
+    } else {
+        points_or_lines(
+            &raw,
+            raw.triangles.clone(),
+            raw.topology,
+            &mut IndexRemap::new(count),
+        )
     };
-    let geometry = normals::complete(&raw, &raw.position_ids(), |_| smoothing);
     Ok((geometry, space.transform()))
+}
+
+/// These `primitives` with only their own vertices, and a normal that nothing will light.
+pub(super) fn points_or_lines(
+    all: &Geometry,
+    primitives: Vec<[u32; 3]>,
+    topology: Topology,
+    remap: &mut IndexRemap,
+) -> Geometry {
+    let mut geometry = all.subset(primitives, remap);
+    geometry.topology = topology;
+    for vertex in &mut geometry.vertices {
+        vertex.normal = Vec3::Y;
+    }
+    geometry
+}
+
+/// An attribute that is not finite becomes what a vertex without it has.
+fn reset_non_finite(vertex: &mut Vertex, warnings: &mut Vec<String>) {
+    let plain = Vertex::at(vertex.position);
+    let mut warn = |message: &str| {
+        if !warnings.iter().any(|known| known == message) {
+            warnings.push(message.to_owned());
+        }
+    };
+    if !vertex.normal.is_finite() {
+        vertex.normal = plain.normal;
+        warn("some normals are not finite; they are made from the faces");
+    }
+    if !vertex.tangent.is_finite() {
+        vertex.tangent = plain.tangent;
+        warn("some tangents are not finite; they are made from the faces");
+    }
+    if !vertex.color.is_finite() {
+        vertex.color = plain.color;
+        warn("some vertex colours are not finite; they are white");
+    }
+    for uv in vertex.uvs.iter_mut().filter(|uv| !uv.is_finite()) {
+        *uv = Vec2::ZERO;
+        warn("some texture coordinates are not finite; they are zero");
+    }
 }

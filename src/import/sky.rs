@@ -45,7 +45,7 @@ fn cube(paths: &[PathBuf; 6], sources: &mut SourceFiles) -> Result<Rgb32FImage> 
 fn radiance(path: &Path, sources: &mut SourceFiles) -> Result<Rgb32FImage> {
     let image = ImageSource::File(path.to_owned()).read(sources)?;
     let linear = if images::is_float(&image) {
-        images::clamp_to_half
+        Sky::usable_radiance
     } else {
         images::srgb_to_linear
     };

@@ -5,6 +5,8 @@ use std::borrow::Cow;
 use anyhow::{Result, anyhow};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+const NON_BREAKING_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
+
 /// Decodes a file, and ends every line with `\n`.
 pub(super) fn decode(bytes: Vec<u8>) -> String {
     let mut text = match wide_encoding(&bytes) {
@@ -42,7 +44,7 @@ pub(super) fn decode_mixed(bytes: &[u8]) -> String {
     text
 }
 
-/// One statement of an OBJ, MTL or `.cube` file: a keyword and what follows it.
+/// One statement of an OBJ, MTL, STL or `.cube` file: a keyword and what follows it.
 pub(super) struct Statement<'a> {
     /// Where it starts, counted from 1.
     pub line: usize,
@@ -142,19 +144,37 @@ pub(super) fn quoted(word: &str) -> String {
     let printable = |letter: char| if letter.is_control() { '?' } else { letter };
     let shown: String = word.chars().take(LONGEST).map(printable).collect();
     let more = word.chars().nth(LONGEST).map_or("", |_| "…");
-    format!("`{shown}{more}`")
+    let note = if word.contains(NON_BREAKING_SPACES) {
+        " (which holds a non-breaking space)"
+    } else {
+        ""
+    };
+    format!("`{shown}{more}`{note}")
+}
+
+/// Explains a syntax error on a line that looks right, as text copied from a web page does.
+pub(super) fn invisible_cause(text: &str, line: usize) -> Option<&'static str> {
+    let line = text.lines().nth(line.checked_sub(1)?)?;
+    line.contains(NON_BREAKING_SPACES)
+        .then_some("this line holds a non-breaking space; type an ordinary one in its place")
 }
 
 /// The end of a message about a `word` that is none of the `known` ones.
 pub(super) fn suggestion(word: &str, known: &[&str]) -> String {
     let word = word.to_lowercase();
-    let likeness = |other: &str| {
-        strsim::jaro_winkler(&word, other) + strsim::normalized_damerau_levenshtein(&word, other)
+    let letters = word.chars().count();
+    let is_near = |name: &&&str| {
+        let typos = strsim::damerau_levenshtein(&word, name);
+        let is_part = letters >= 3 && (name.starts_with(&word) || word.starts_with(**name));
+        is_part || 3 * typos <= letters.max(name.len())
     };
-    let nearest = known
-        .iter()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    nearest.map_or_else(String::new, |nearest| {
-        format!("did you mean `{nearest}`? (known: {})", known.join(", "))
-    })
+    let likeness = |name: &str| {
+        strsim::jaro_winkler(&word, name) + strsim::normalized_damerau_levenshtein(&word, name)
+    };
+    let near = known.iter().filter(is_near);
+    let known = format!("known: {}", known.join(", "));
+    match near.max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) => format!("did you mean `{nearest}`? ({known})"),
+        None => known,
+    }
 }

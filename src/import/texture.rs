@@ -11,12 +11,13 @@ use super::cache::{Cache, SourceFiles};
 use super::images::{self, ImageSource};
 use super::limits::TooMany;
 use super::mipmap;
+use super::specular_glossiness::SpecularGlossiness;
 use crate::stage::{Level, TexelFormat, Texture};
 
 /// How far white stands above black in a bump map, in texture coordinates.
 const BUMP_HEIGHT: f32 = 0.01;
 
-/// How a texture is made from one image or two.
+/// How a texture is made from its images.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum TextureSource {
     /// Colour; any alpha is ignored.
@@ -31,8 +32,10 @@ pub(super) enum TextureSource {
     Data(ImageSource),
     /// Normals, from an image that holds either them or heights.
     Bump(ImageSource),
-    /// Two grey images in the channels where GGX looks for them.
-    RoughnessAndMetal([Option<ImageSource>; 2]),
+    /// Red, green and blue, each from that channel of its own image, or else 1.
+    Channels([Option<ImageSource>; 3]),
+    ConvertedBaseColor(SpecularGlossiness),
+    ConvertedMetalAndRoughness(SpecularGlossiness),
 }
 
 #[derive(Clone)]
@@ -86,11 +89,19 @@ impl TextureSource {
             }
             Self::Data(source) => (opaque(read(source)?), TexelFormat::Linear8),
             Self::Bump(source) => (normals(read(source)?), TexelFormat::Linear8),
-            Self::RoughnessAndMetal([roughness, metal]) => {
-                let roughness = roughness.as_ref().map(&mut read).transpose()?;
-                let metal = metal.as_ref().map(&mut read).transpose()?;
-                (packed([roughness, metal]), TexelFormat::Linear8)
+            Self::Channels(sources) => {
+                let [red, green, blue] = sources
+                    .each_ref()
+                    .map(|s| s.as_ref().map(&mut read).transpose());
+                (packed([red?, green?, blue?]), TexelFormat::Linear8)
             }
+            Self::ConvertedBaseColor(source) => {
+                (source.base_color(read)?.into(), TexelFormat::Srgb8)
+            }
+            Self::ConvertedMetalAndRoughness(source) => (
+                source.metal_and_roughness(read)?.into(),
+                TexelFormat::Linear8,
+            ),
         };
         Ok(finish(names.join(" + "), image, format))
     }
@@ -178,10 +189,10 @@ fn cutout(color: Option<DynamicImage>, mask: &DynamicImage) -> DynamicImage {
     texels.into()
 }
 
-fn packed(images: [Option<DynamicImage>; 2]) -> DynamicImage {
+fn packed(images: [Option<DynamicImage>; 3]) -> DynamicImage {
     let (width, height) = finest(images.iter().flatten());
     let mut texels = RgbaImage::from_pixel(width, height, Rgba([u8::MAX; 4]));
-    for (channel, image) in (1..).zip(images) {
+    for (channel, image) in (0..).zip(images) {
         // Reading the same channel also serves an image that is packed already.
         let values = image.map(|image| stretched(grey(&image, channel), width, height));
         for (texel, &value) in texels

@@ -50,3 +50,23 @@ impl Camera {
         [right, right.cross(forward), forward]
     }
 }
+
+/// A view that steps back until it takes in a box, whatever the picture's shape.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Framing {
+    /// The way that it looks.
+    pub direction: Vec3,
+    /// Two opposite corners of the box. `None`: the box around all objects.
+    pub subject: Option<[Vec3; 2]>,
+}
+
+impl Default for Framing {
+    fn default() -> Self {
+        Self {
+            direction: Vec3::new(-0.35, -0.3, -1.0),
+            subject: None,
+        }
+    }
+}

@@ -72,6 +72,9 @@ pub struct Swarm {
     pub count: u32,
     /// One seed gives the same lights on every machine.
     pub seed: u64,
+    /// Spreads the lights over the objects' surfaces and sizes them to suit their number.
+    /// `center`, `radius`, `height`, `attenuation` and `range` are then not used.
+    pub fit: bool,
     /// The pendulums' pivot.
     pub center: Vec3,
     /// The greatest length of each of the two arms.
@@ -95,6 +98,7 @@ impl Default for Swarm {
         Self {
             count: 256,
             seed: 42,
+            fit: false,
             center: Vec3::ZERO,
             radius: 10.0,
             height: [0.0, 1.0],

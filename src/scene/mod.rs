@@ -15,7 +15,7 @@ mod spelling;
 
 use serde::{Deserialize, Serialize};
 
-pub use camera::Camera;
+pub use camera::{Camera, Framing};
 pub use light::{Light, LightKind, Swarm};
 pub use object::{Grid, MaterialOverride, MeshData, MeshSource, Object};
 pub use post::{
@@ -33,6 +33,8 @@ pub struct Scene {
     pub time: f32,
     /// `None` takes a model's own camera, or else frames the objects.
     pub camera: Option<Camera>,
+    /// How the objects are framed when there is no camera.
+    pub framing: Framing,
     /// What surrounds the objects.
     pub environment: Environment,
     /// The models.

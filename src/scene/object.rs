@@ -27,6 +27,8 @@ pub struct Object {
     pub grid: Option<Grid>,
     /// The colour of a line around it.
     pub outline: Option<Vec3>,
+    /// Whether the model's own lights cast shadows.
+    pub light_shadows: bool,
     /// Overrides the model's own materials.
     pub material: MaterialOverride,
 }
@@ -41,6 +43,7 @@ impl Default for Object {
             position: Vec3::ZERO,
             grid: None,
             outline: None,
+            light_shadows: false,
             material: MaterialOverride::default(),
         }
     }
@@ -52,7 +55,7 @@ impl Default for Object {
 pub enum MeshSource {
     /// A mesh inside the program, such as `plane`, `cube`, `sphere` or `rabbit`.
     BuiltIn(String),
-    /// An OBJ, glTF or GLB file.
+    /// An OBJ, glTF, GLB, PLY or STL file.
     File(PathBuf),
     /// Triangles made in code. A scene with these cannot be saved as a file.
     Data(Arc<MeshData>),

@@ -7,6 +7,8 @@ use glam::{Vec2, Vec3};
 use rand_core::{RngCore, SeedableRng};
 use rand_pcg::Pcg32;
 
+use super::Batch;
+use super::surfaces::Surfaces;
 use crate::scene::{Light, LightKind, Swarm};
 
 /// A light that reaches something.
@@ -50,7 +52,7 @@ impl Arm {
 
 impl Lights {
     /// Fails, naming the light, if one has no range and never falls to `cutoff`.
-    pub fn new(lights: &[Light], swarms: &[Swarm], cutoff: f32) -> Result<Self> {
+    pub fn new(lights: &[Light], swarms: &[Swarm], batches: &[Batch], cutoff: f32) -> Result<Self> {
         let mut lamps = Vec::new();
         for (index, light) in lights.iter().enumerate() {
             let lamp = Lamp::new(light, cutoff).with_context(|| format!("light.{index}"))?;
@@ -58,8 +60,10 @@ impl Lights {
         }
         for (index, swarm) in swarms.iter().enumerate() {
             let mut random = Pcg32::seed_from_u64(swarm.seed);
+            let surfaces = swarm.fit.then(|| Surfaces::new(batches));
             for _ in 0..swarm.count {
-                let (light, arms) = swarm_light(swarm, &mut random);
+                let own = (surfaces.as_ref()).and_then(|all| fitted(swarm, all, &mut random));
+                let (light, arms) = swarm_light(own.as_ref().unwrap_or(swarm), &mut random);
                 let lamp = Lamp::new(&light, cutoff).with_context(|| format!("swarm.{index}"))?;
                 lamps.extend(lamp.map(|lamp| (lamp, Some(arms))));
             }
@@ -132,10 +136,31 @@ fn range_at_cutoff(brightness: f32, attenuation: Vec3, cutoff: f32) -> Result<f3
     Ok(range.min(1e12))
 }
 
+/// From 0 to 1.
+fn fraction(random: &mut Pcg32) -> f32 {
+    (random.next_u32() >> 8) as f32 / (1 << 24) as f32
+}
+
+/// The swarm as one of its lights sees it: a pivot just off a surface, and a reach of a few times
+/// the distance to the next light. However many there are, about as many reach each point.
+fn fitted(swarm: &Swarm, surfaces: &Surfaces, random: &mut Pcg32) -> Option<Swarm> {
+    const FEWEST: u32 = 8;
+    let spacing = (surfaces.area() / f64::from(swarm.count.max(FEWEST))).sqrt() as f32;
+    let (point, normal) = surfaces
+        .point(|| fraction(random))
+        .filter(|_| spacing.is_normal())?;
+    Some(Swarm {
+        center: point + normal * 0.4 * spacing,
+        radius: 0.3 * spacing,
+        height: [0.0; 2],
+        attenuation: Vec3::new(1.0, 0.0, 4.0 / (spacing * spacing)),
+        range: Some(1.3 * spacing),
+        ..*swarm
+    })
+}
+
 fn swarm_light(swarm: &Swarm, random: &mut Pcg32) -> (Light, [Arm; 2]) {
-    let mut between = |low: f32, high: f32| {
-        low + (high - low) * (random.next_u32() >> 8) as f32 / (1 << 24) as f32
-    };
+    let mut between = |low: f32, high: f32| low + (high - low) * fraction(random);
     let arms = [(); 2].map(|()| Arm {
         length: swarm.radius * between(-1.0, 1.0),
         phase: between(0.0, TAU),

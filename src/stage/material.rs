@@ -14,6 +14,11 @@ pub(crate) struct Material {
     pub emission: Vec3,
     /// Multiplies the alpha of the diffuse map and of the vertex colours.
     pub opacity: f32,
+    /// GGX: the share of the diffuse light that passes straight through, tinted by `diffuse`.
+    /// Over 0 only with [`AlphaMode::Blend`].
+    pub transmission: f32,
+    /// Shows its diffuse colour as it is, whatever the lights and the exposure.
+    pub unlit: bool,
     pub alpha: AlphaMode,
     pub two_sided: bool,
     pub stripes: f32,
@@ -34,6 +39,8 @@ impl Default for Material {
             diffuse: Vec3::splat(0.8),
             emission: Vec3::ZERO,
             opacity: 1.0,
+            transmission: 0.0,
+            unlit: false,
             alpha: AlphaMode::Opaque,
             two_sided: false,
             stripes: 0.0,
@@ -71,7 +78,8 @@ pub(crate) enum AlphaMode {
 pub(crate) enum MapSlot {
     /// Colour and alpha.
     Diffuse,
-    /// Blinn-Phong: the mean of RGB is the specular. GGX: G is roughness and B metallic.
+    /// Blinn-Phong: the mean of RGB is the specular.
+    /// GGX: R is transmission, G roughness and B metallic.
     Specular,
     Emission,
     /// Tangent space, green up.

@@ -1,4 +1,4 @@
-//! Triangles, ready to upload.
+//! Meshes, ready to upload.
 
 use glam::{Vec2, Vec3, Vec4};
 
@@ -8,6 +8,7 @@ use super::Aabb;
 #[derive(Debug)]
 pub(crate) struct Mesh {
     pub name: String,
+    pub topology: Topology,
     pub positions: Vec<Vec3>,
     /// Unit length.
     pub normals: Vec<Vec3>,
@@ -22,9 +23,29 @@ pub(crate) struct Mesh {
     pub bounds: Aabb,
 }
 
+/// What the indices are a list of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Topology {
+    Points,
+    Lines,
+    #[default]
+    Triangles,
+}
+
+impl Topology {
+    /// The indices that one primitive takes.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Points => 1,
+            Self::Lines => 2,
+            Self::Triangles => 3,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Lod {
-    /// Counter-clockwise triangles; at least one.
+    /// At least one primitive. Triangles are counter-clockwise.
     pub indices: Vec<u32>,
     /// How far it strays from the full mesh, in the mesh's units.
     pub error: f32,

@@ -6,18 +6,19 @@ mod lut;
 mod material;
 mod mesh;
 mod sky;
+mod surfaces;
 mod texture;
 
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
-use crate::scene::{Camera, Scene};
+use crate::scene::{Camera, Framing, Scene};
 pub(crate) use bounds::Aabb;
 pub(crate) use lights::{Lamp, Lights, vivid_color};
 pub(crate) use lut::{Cube, Curves, Lut};
 pub(crate) use material::{AlphaMode, Map, MapSlot, Material, Sampling, Shading, Wrap};
-pub(crate) use mesh::{Lod, Mesh};
+pub(crate) use mesh::{Lod, Mesh, Topology};
 pub(crate) use sky::Sky;
 pub(crate) use texture::{Level, TexelFormat, Texture};
 
@@ -26,7 +27,7 @@ pub(crate) use texture::{Level, TexelFormat, Texture};
 pub struct Stage {
     /// Every number in it is finite and within its limits.
     pub(crate) scene: Scene,
-    /// The scene's camera or a model's own. `None` frames `bounds`.
+    /// The scene's camera or a model's own. `None` leaves it to `scene.framing`.
     pub(crate) camera: Option<Camera>,
     pub(crate) bounds: Aabb,
     /// With the switches of `scene.render` already applied to materials and outlines.
@@ -69,8 +70,9 @@ impl Stage {
     /// The camera for a picture `aspect` times as wide as high.
     pub fn camera(&self, aspect: f32) -> Camera {
         self.camera.unwrap_or_else(|| {
-            self.bounds
-                .framed(Vec3::new(-0.35, -0.3, -1.0), 50.0, aspect)
+            let Framing { direction, subject } = self.scene.framing;
+            let subject = subject.map_or(self.bounds, Aabb::around);
+            subject.framed(direction, 50.0, aspect)
         })
     }
 }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::path::Path;
 
+use afterglow::scene::{Effect, LightKind, Lighting};
 use afterglow::{Loader, Result, Scene, Stage};
 use serde_json::json;
 
@@ -55,7 +56,14 @@ fn what_a_model_can_do_without_is_one_warning() {
         "gone.mtl",
     );
     assert_warns_once(&obj("usemtl brass"), "brass");
-    assert_warns_once(&obj("l 1 2 3\nl 2 3\np 1"), "3 points, lines");
+    assert_warns_once(&obj("curv 0 1 1 2\nf 1 2"), "line 1: a curve");
+    assert_warns_once(
+        &obj("f 1/9 2/9 3/9\nvt nan 0"),
+        "line 1: a texture coordinate",
+    );
+    assert_warns_once(&obj("vn 0 0 -1.#IND"), "line 1: a normal");
+    assert_warns_once(&obj("v 0 0 0 1 inf 0"), "line 1: a vertex colour");
+    assert_warns_once(&folder.square("Kd inf 0 0\nKs nan"), "square.mtl: line 2");
     assert_warns_once(
         &folder.square("map_Kd gone.png\nmap_Ks gone.png"),
         "gone.png",
@@ -73,36 +81,45 @@ fn what_a_model_can_do_without_is_one_warning() {
     file.json["animations"] = json!([{ "channels": [], "samplers": [] }]);
     file.light(json!({ "type": "point" }), [0.0, 0.0, 1.0]);
     assert_warns_once(&folder.write("a.glb", file.glb()), "rest pose");
+
+    let mut file = Gltf::square();
+    file.primitive()["attributes"]["NORMAL"] = json!(file.floats(&[[f32::NAN; 3]; 4]));
+    assert_warns_once(&folder.write("a.glb", file.glb()), "normals are not finite");
+
+    let mut file = Gltf::square();
+    file.json["extensionsUsed"] = json!([
+        "KHR_materials_sheen",
+        "KHR_xmp_json_ld",
+        "ACME_fur",
+        "KHR_texture_transform"
+    ]);
+    file.json["materials"][0]["extensions"] = json!({ "KHR_materials_clearcoat": {} });
+    let names = "without `ACME_fur`, `KHR_materials_clearcoat`, `KHR_materials_sheen`, so";
+    assert_warns_once(&folder.write("a.glb", file.glb()), names);
 }
 
 #[test]
-fn a_bad_obj_or_mtl_is_given_its_line() {
+fn a_bad_obj_is_given_its_line() {
     let folder = Folder::new();
     for (last_line, piece) in [
         ("f 1 2 5\n", "vertex index 5"),
         ("f 1 2 -5\n", "vertex index -5"),
         ("f 0 1 2\n", "vertex index 0"),
-        ("f 1/9 2/1 3/1\n", "texture coordinate index 9"),
         ("f 1 2 x\n", "`x`"),
         ("f 1 2", "middle of a face"),
         ("v 1 2", "more than 2 numbers"),
         ("v 1 nan 2\n", "`nan` is not a finite number"),
         ("v 1 2 1e39\n", "finite"),
-        ("vn 0 0 -1.#IND\n", "finite"),
     ] {
         let path = folder.write("bad.obj", format!("{SQUARE}{last_line}"));
         assert_fails(load(&path), &["bad.obj", "line 11", piece]);
     }
-    for empty in ["", "v 0 0 0\nv 1 0 0\nl 1 2\n", "v 0 0 0\nf 1 1 1\n"] {
+    for empty in ["", "v 0 0 0\nf 1 1 1\n"] {
         assert_fails(
             load(&folder.write("empty.obj", empty)),
             &["empty.obj", "no triangles"],
         );
     }
-    assert_fails(
-        load(&folder.square("Kd inf 0 0")),
-        &["square.mtl", "line 2", "finite"],
-    );
 }
 
 #[test]
@@ -116,9 +133,11 @@ fn a_bad_gltf_is_refused_with_its_cause() {
             &["bad.glb", piece],
         );
     };
-    let draco = "KHR_draco_mesh_compression";
-    refuse(draco, &|file| {
-        file.json["extensionsRequired"] = json!([draco])
+    refuse("requires `ACME_fur`", &|file| {
+        file.json["extensionsRequired"] = json!(["ACME_fur"])
+    });
+    refuse("minVersion is `2.1`", &|file| {
+        file.json["asset"] = json!({ "version": "2.1", "minVersion": "2.1" })
     });
     refuse("only glTF 2", &|file| {
         file.json["asset"]["version"] = json!("1.0")
@@ -143,7 +162,11 @@ fn a_bad_gltf_is_refused_with_its_cause() {
     refuse("not finite", &|file| {
         file.bytes[..4].copy_from_slice(&f32::NAN.to_le_bytes())
     });
-    refuse("no triangles", &|file| file.primitive()["mode"] = json!(1));
+    refuse("no triangles", &|file| file.nodes(&[], json!([])));
+    refuse("lights but nothing to draw", &|file| {
+        file.nodes(&[], json!([]));
+        file.light(json!({ "type": "point" }), [0.0; 3]);
+    });
 
     let file = Gltf::square();
     let (glb, text) = (file.glb(), file.text(None));
@@ -215,4 +238,52 @@ fn what_is_too_large_is_refused_before_it_is_read() {
     let file = std::fs::File::options().write(true).open(&path).unwrap();
     file.set_len((2 << 30) + 1).unwrap();
     assert_fails(load(&path), &["vast.obj", "over the limit"]);
+}
+
+#[test]
+fn only_a_near_name_is_suggested_and_a_non_breaking_space_is_named() {
+    let message = |text: &str| {
+        let loaded = load(&Folder::new().write("a.toml", text));
+        format!("{:#}", loaded.err().unwrap())
+    };
+    for far in ["", "teapot", "x"] {
+        let message = message(&format!("[[object]]\nmesh = '{far}'"));
+        assert!(
+            message.contains("known: plane") && !message.contains("did you"),
+            "{message}"
+        );
+    }
+    for text in [
+        "[[object]]\nfit\u{a0}= 2",
+        "[[object]]\nmesh = 'cube\u{a0}'",
+    ] {
+        assert!(message(text).contains("non-breaking space"), "{text}");
+    }
+    assert_fails(
+        Scene::default().set("time=\u{a0}1\u{a0}0"),
+        &["non-breaking space"],
+    );
+    let json = Gltf::square().text(None).replacen(": ", ":\u{a0}", 1);
+    assert_fails(
+        load(&Folder::new().write("a.gltf", json)),
+        &["non-breaking space"],
+    );
+}
+
+#[test]
+fn built_in_names_are_taken_in_any_letter_case() {
+    assert_eq!(Scene::open("Party").unwrap(), Scene::open("party").unwrap());
+    let text =
+        "environment.sky = 'DUSK'\nrender.lighting = 'Stencil'\npost.lut = 'Builtin:Warm.PNG'
+        [[object]]\nmesh = 'Cube'\n[[light]]\nkind = \"Spot\"";
+    let mut scene = load(&Folder::new().write("a.toml", text))
+        .unwrap()
+        .scene()
+        .clone();
+    assert_eq!(
+        (scene.render.lighting, scene.lights[0].kind),
+        (Lighting::Stencil, LightKind::Spot)
+    );
+    scene.set("post.effects=[Blur, INVERT]").unwrap();
+    assert_eq!(scene.post.effects, [Effect::Blur, Effect::Invert]);
 }

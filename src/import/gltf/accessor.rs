@@ -6,7 +6,8 @@ use anyhow::{Context, Result, ensure};
 use gltf::json::accessor::{ComponentType, sparse::Sparse};
 use gltf::json::{self, Index};
 
-use super::document::{Document, item, known, slice};
+use super::document::Document;
+use super::lookup::{item, known, slice};
 
 /// Its ranges have been checked, so any element below `count` can be read.
 pub(super) struct Accessor<'a> {
@@ -31,6 +32,27 @@ impl<'a> Accessor<'a> {
     ) -> Result<Self> {
         let accessor = item(&document.root.accessors, index.value(), "accessor")?;
         Self::checked(document, accessor, widths).with_context(|| format!("accessor {index}"))
+    }
+
+    /// Over elements that lie one after another, outside the file's buffers.
+    pub fn packed(
+        bytes: &'a [u8],
+        component: ComponentType,
+        width: usize,
+        normalized: bool,
+        widths: &[usize],
+    ) -> Result<Self> {
+        ensure!(widths.contains(&width), "its type does not suit its use");
+        let stride = width * component.size();
+        Ok(Self {
+            count: bytes.len() / stride,
+            width,
+            component,
+            normalized,
+            bytes,
+            stride,
+            replaced: HashMap::new(),
+        })
     }
 
     fn checked(document: &'a Document, json: &json::Accessor, widths: &[usize]) -> Result<Self> {

@@ -3,25 +3,19 @@
 //! The `gltf` crate parses. Its validation and its readers panic on some damaged files, so
 //! each index and range is checked here, at the moment that it is used.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
-use gltf::json::validation::Checked;
-use gltf::json::{self, Index, Root, Value};
+use gltf::json::{self, Index, Root};
 
+use super::lookup::{item, slice};
+use super::{meshopt_compression, parse};
 use crate::import::cache::SourceFiles;
 use crate::import::text::{self, quoted};
 use crate::import::{files, limits};
-
-const EXTENSIONS: [&str; 5] = [
-    "KHR_lights_punctual",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-];
 
 pub(super) struct Document<'a> {
     pub path: &'a Path,
@@ -29,6 +23,8 @@ pub(super) struct Document<'a> {
     /// A GLB's own chunk, until [`Self::read_buffers`] has run.
     chunk: Option<Vec<u8>>,
     buffers: Vec<Vec<u8>>,
+    /// The contents of the buffer views that are compressed.
+    expanded: HashMap<usize, Vec<u8>>,
 }
 
 /// What a URI leads to.
@@ -48,15 +44,20 @@ impl<'a> Document<'a> {
         };
         Ok(Self {
             path,
-            root: parse(&text::decode(json))?,
+            root: parse::parse(&text::decode(json))?,
             chunk,
             buffers: Vec::new(),
+            expanded: HashMap::new(),
         })
     }
 
     pub fn read_buffers(&mut self, sources: &mut SourceFiles) -> Result<()> {
         let mut total = 0;
         for (index, buffer) in self.root.buffers.iter().enumerate() {
+            if meshopt_compression::is_fallback(buffer) {
+                self.buffers.push(Vec::new());
+                continue;
+            }
             let resource = buffer.uri.as_ref().map(|uri| self.resolve(uri, sources));
             let read = || match resource.transpose()? {
                 None => self.chunk.take().context("it has no `uri`"),
@@ -74,14 +75,16 @@ impl<'a> Document<'a> {
                 "buffer {name} is cut short: it has {found} of its {stated} bytes"
             );
             total += found;
-            limits::at_most(total, 2 * limits::FILE_BYTES, "bytes of buffers")?;
+            limits::at_most(total, limits::BUFFER_BYTES, "bytes of buffers")?;
             self.buffers.push(bytes);
         }
+        self.expanded = meshopt_compression::expand_views(&self.root, &self.buffers, total)?;
         Ok(())
     }
 
     pub fn buffer_bytes(&self) -> u64 {
-        self.buffers.iter().map(|buffer| buffer.len() as u64).sum()
+        let all = self.buffers.iter().chain(self.expanded.values());
+        all.map(|bytes| bytes.len() as u64).sum()
     }
 
     pub fn resolve(&self, uri: &str, sources: &mut SourceFiles) -> Result<Resource> {
@@ -104,30 +107,15 @@ impl<'a> Document<'a> {
     /// A buffer view's bytes, and its stride if it has one.
     pub fn view(&self, index: Index<json::buffer::View>) -> Result<(&[u8], Option<usize>)> {
         let view = item(&self.root.buffer_views, index.value(), "buffer view")?;
+        let stride = view.byte_stride.map(|stride| stride.0);
+        if let Some(bytes) = self.expanded.get(&index.value()) {
+            return Ok((bytes, stride));
+        }
         let buffer = item(&self.buffers, view.buffer.value(), "buffer")?;
         let start = view.byte_offset.map_or(0, |offset| offset.0);
         let bytes = slice(buffer, start, view.byte_length.0)
             .with_context(|| format!("buffer view {index} reaches past the end of its buffer"))?;
-        Ok((bytes, view.byte_stride.map(|stride| stride.0)))
-    }
-}
-
-pub(super) fn slice(bytes: &[u8], start: u64, length: u64) -> Option<&[u8]> {
-    let rest = bytes.get(usize::try_from(start).ok()?..)?;
-    rest.get(..usize::try_from(length).ok()?)
-}
-
-pub(super) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T> {
-    let count = list.len();
-    let problem = || format!("{what} index {index} is out of range; the file has {count}");
-    list.get(index).with_context(problem)
-}
-
-/// `None` for a value that glTF does not define.
-pub(super) fn known<T: Copy>(value: &Checked<T>) -> Option<T> {
-    match value {
-        Checked::Valid(value) => Some(*value),
-        Checked::Invalid => None,
+        Ok((bytes, stride))
     }
 }
 
@@ -144,46 +132,4 @@ fn split_glb(bytes: &[u8]) -> Result<(Vec<u8>, Option<Vec<u8>>)> {
     let glb = gltf::Glb::from_slice(&bytes[..stated])
         .map_err(|error| anyhow::anyhow!("not a sound GLB of version 2: {error}"))?;
     Ok((glb.json.into_owned(), glb.bin.map(|bin| bin.into_owned())))
-}
-
-fn parse(text: &str) -> Result<Root> {
-    // These two are looked at first, since they explain whatever else may not fit.
-    let mut tree: Value = serde_json::from_str(text).context("the JSON is damaged or cut short")?;
-    let version = tree["asset"]["version"].as_str();
-    let version = version.context("not a glTF file: it has no asset.version")?;
-    ensure!(
-        version.split('.').next() == Some("2"),
-        "only glTF 2 is supported, not version {}",
-        quoted(version)
-    );
-    let required = tree["extensionsRequired"].as_array().into_iter().flatten();
-    let required = required.filter_map(Value::as_str);
-    let lacking: Vec<_> = required
-        .filter(|name| !EXTENSIONS.contains(name))
-        .map(quoted)
-        .collect();
-    ensure!(
-        lacking.is_empty(),
-        "it requires {}, which is not supported; export it without that extension",
-        lacking.join(" and ")
-    );
-
-    // glTF lets an empty scene leave out its nodes, and the crate does not.
-    let scenes = tree.get_mut("scenes").and_then(Value::as_array_mut);
-    let mut is_patched = false;
-    for scene in scenes
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_object_mut)
-    {
-        is_patched |= !scene.contains_key("nodes");
-        scene.entry("nodes").or_insert(Value::Array(Vec::new()));
-    }
-    // Only the text can give an error its line.
-    let root = if is_patched {
-        serde_json::from_value(tree)
-    } else {
-        serde_json::from_str(text)
-    };
-    root.context("not valid glTF")
 }

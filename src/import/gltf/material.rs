@@ -1,210 +1,178 @@
-//! Metallic-roughness materials, with their textures and samplers.
-
-use std::collections::HashMap;
-use std::sync::Arc;
+//! Materials, which all become metallic-roughness.
 
 use anyhow::{Context, Result, ensure};
-use glam::{Affine2, Vec3, Vec4};
-use gltf::json::extensions::texture::TextureTransform;
+use glam::{Vec3, Vec4};
 use gltf::json::material::AlphaMode as JsonAlphaMode;
-use gltf::json::texture::{Info, MagFilter, MinFilter, Sampler, WrappingMode};
-use gltf::json::{self, Index, Value};
+use gltf::json::texture::Info;
+use gltf::json::{self, Index, Root};
+use serde::Deserialize;
 
-use super::document::{Document, Resource, item, known};
-use crate::import::cache::{ByAddress, SourceFiles};
-use crate::import::images::{EmbeddedImage, ImageSource};
+use super::lookup::{extension, item, known};
+use super::textures::{Reference, Textures};
 use crate::import::limits::MAGNITUDE;
 use crate::import::material::{MapSource, MaterialSource};
-use crate::import::text::quoted;
+use crate::import::specular_glossiness::{self, SpecularGlossiness};
 use crate::import::texture::TextureSource;
-use crate::stage::{AlphaMode, MapSlot, Material, Sampling, Shading, Wrap};
+use crate::stage::{AlphaMode, MapSlot, Material, Shading};
 
-pub(super) struct Materials<'a> {
-    document: &'a Document<'a>,
-    sources: &'a mut SourceFiles,
-    /// `None` for one that is missing.
-    images: HashMap<usize, Option<ImageSource>>,
-    pub warnings: Vec<String>,
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct JsonSpecularGlossiness {
+    diffuse_factor: Option<Vec4>,
+    diffuse_texture: Option<Info>,
+    specular_factor: Option<Vec3>,
+    glossiness_factor: Option<f32>,
+    specular_glossiness_texture: Option<Info>,
 }
 
-/// The three kinds of reference to a texture, in one form.
-struct Reference {
-    texture: Index<json::Texture>,
-    uv_set: u32,
-    transform: Option<TextureTransform>,
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct JsonTransmission {
+    transmission_factor: f32,
+    transmission_texture: Option<Info>,
 }
 
-impl Reference {
-    fn of(info: &Info) -> Self {
-        Self {
-            texture: info.index,
-            uv_set: info.tex_coord,
-            transform: (info.extensions.as_ref()).and_then(|e| e.texture_transform.clone()),
+pub(super) fn read(
+    root: &Root,
+    index: Option<Index<json::Material>>,
+    textures: &mut Textures,
+) -> Result<MaterialSource> {
+    let Some(index) = index else {
+        return convert(&json::Material::default(), textures);
+    };
+    let material = item(&root.materials, index.value(), "material")?;
+    convert(material, textures).with_context(|| format!("material {index}"))
+}
+
+fn convert(json: &json::Material, textures: &mut Textures) -> Result<MaterialSource> {
+    let alpha = match known(&json.alpha_mode).context("unknown alphaMode")? {
+        JsonAlphaMode::Opaque => AlphaMode::Opaque,
+        JsonAlphaMode::Mask => {
+            AlphaMode::Mask(json.alpha_cutoff.map_or(0.5, |c| c.0.clamp(0.0, 2.0)))
         }
+        JsonAlphaMode::Blend => AlphaMode::Blend,
+    };
+    let mut material = MaterialSource {
+        factors: factors(json, alpha)?,
+        alpha: Some(alpha),
+        maps: Default::default(),
+    };
+    let pbr = &json.pbr_metallic_roughness;
+    let base: fn(_) -> _ = match alpha {
+        AlphaMode::Opaque => TextureSource::Color,
+        _ => TextureSource::ColorAndAlpha,
+    };
+    let extensions = json.extensions.as_ref();
+    if extensions.is_some_and(|e| e.unlit.is_some()) {
+        material.factors.unlit = true;
+        material.factors.emission = Vec3::ZERO;
+        material.maps[MapSlot::Diffuse as usize] =
+            textures.map(Reference::of(&pbr.base_color_texture), base)?;
+        return Ok(material);
     }
 
-    /// The crate leaves the extensions of normal and occlusion maps as JSON.
-    fn with_raw(
-        texture: Index<json::Texture>,
-        uv_set: u32,
-        extensions: Option<&serde_json::Map<String, Value>>,
-    ) -> Result<Self> {
-        let transform = extensions.and_then(|all| all.get("KHR_texture_transform").cloned());
-        Ok(Self {
+    let normal = json.normal_texture.as_ref().map(|map| {
+        let others = map.extensions.as_ref().map(|e| &e.others);
+        Reference::with_raw(map.index, map.tex_coord, others)
+    });
+    let occlusion = json.occlusion_texture.as_ref().map(|map| {
+        let others = map.extensions.as_ref().map(|e| &e.others);
+        Reference::with_raw(map.index, map.tex_coord, others)
+    });
+    let maps = &mut material.maps;
+    maps[MapSlot::Emission as usize] =
+        textures.map(Reference::of(&json.emissive_texture), TextureSource::Color)?;
+    maps[MapSlot::Normal as usize] = textures.map(normal.transpose()?, TextureSource::Data)?;
+    maps[MapSlot::Occlusion as usize] =
+        textures.map(occlusion.transpose()?, TextureSource::Data)?;
+
+    let others = extensions.map(|e| &e.others);
+    if let Some(json) = extension(others, "KHR_materials_pbrSpecularGlossiness")? {
+        apply_specular_glossiness(&mut material, &json, textures)?;
+        return Ok(material);
+    }
+    maps[MapSlot::Diffuse as usize] = textures.map(Reference::of(&pbr.base_color_texture), base)?;
+    maps[MapSlot::Specular as usize] = textures.map(
+        Reference::of(&pbr.metallic_roughness_texture),
+        TextureSource::Data,
+    )?;
+    if let Some(json) = extension(others, "KHR_materials_transmission")? {
+        apply_transmission(&mut material, &json, textures)?;
+    }
+    Ok(material)
+}
+
+fn apply_specular_glossiness(
+    material: &mut MaterialSource,
+    json: &JsonSpecularGlossiness,
+    textures: &mut Textures,
+) -> Result<()> {
+    let unit = |factor: Vec4| factor.clamp(Vec4::ZERO, Vec4::ONE);
+    let diffuse = unit(json.diffuse_factor.unwrap_or(Vec4::ONE));
+    let specular = json.specular_factor.unwrap_or(Vec3::ONE);
+    let specular = unit(specular.extend(json.glossiness_factor.unwrap_or(1.0)));
+    let is_opaque = material.alpha == Some(AlphaMode::Opaque);
+    let factors = &mut material.factors;
+    factors.opacity = if is_opaque { 1.0 } else { diffuse.w };
+
+    let diffuse_map = textures.map(Reference::of(&json.diffuse_texture), TextureSource::Data)?;
+    let specular_map = textures.map(
+        Reference::of(&json.specular_glossiness_texture),
+        TextureSource::Data,
+    )?;
+    let Some(layout) = diffuse_map.as_ref().or(specular_map.as_ref()) else {
+        let (base, metallic) =
+            specular_glossiness::to_metallic(diffuse.truncate(), specular.truncate());
+        factors.diffuse = base;
+        factors.shading = Shading::Ggx {
+            metallic,
+            roughness: 1.0 - specular.w,
+        };
+        return Ok(());
+    };
+    // The conversion is not linear, so the factors go into the texels.
+    factors.diffuse = Vec3::ONE;
+    factors.shading = Shading::Ggx {
+        metallic: 1.0,
+        roughness: 1.0,
+    };
+    let images =
+        [&diffuse_map, &specular_map].map(|map| map.as_ref().and_then(MapSource::data_image));
+    let source = SpecularGlossiness::new(images, [diffuse.with_w(1.0), specular], is_opaque);
+    let map = |texture| {
+        Some(MapSource {
             texture,
-            uv_set,
-            transform: transform.map(serde_json::from_value).transpose()?,
+            ..layout.clone()
         })
-    }
+    };
+    material.maps[MapSlot::Diffuse as usize] =
+        map(TextureSource::ConvertedBaseColor(source.clone()));
+    material.maps[MapSlot::Specular as usize] =
+        map(TextureSource::ConvertedMetalAndRoughness(source));
+    Ok(())
 }
 
-impl<'a> Materials<'a> {
-    pub fn new(document: &'a Document, sources: &'a mut SourceFiles) -> Self {
-        Self {
-            document,
-            sources,
-            images: HashMap::new(),
-            warnings: Vec::new(),
-        }
+/// Its map goes into the red channel of the metallic-roughness map, which is spare.
+fn apply_transmission(
+    material: &mut MaterialSource,
+    json: &JsonTransmission,
+    textures: &mut Textures,
+) -> Result<()> {
+    material.factors.transmission = json.transmission_factor.clamp(0.0, 1.0);
+    if material.factors.transmission == 0.0 {
+        return Ok(());
     }
-
-    pub fn get(&mut self, index: Option<usize>, has_colors: bool) -> Result<MaterialSource> {
-        let Some(index) = index else {
-            return self.convert(&json::Material::default(), has_colors);
-        };
-        let material = item(&self.document.root.materials, index, "material")?;
-        (self.convert(material, has_colors)).with_context(|| format!("material {index}"))
-    }
-
-    fn convert(&mut self, json: &json::Material, has_colors: bool) -> Result<MaterialSource> {
-        let alpha = match known(&json.alpha_mode).context("unknown alphaMode")? {
-            JsonAlphaMode::Opaque => AlphaMode::Opaque,
-            JsonAlphaMode::Mask => {
-                AlphaMode::Mask(json.alpha_cutoff.map_or(0.5, |c| c.0.clamp(0.0, 2.0)))
-            }
-            JsonAlphaMode::Blend => AlphaMode::Blend,
-        };
-        let mut factors = factors(json, alpha)?;
-
-        let pbr = &json.pbr_metallic_roughness;
-        let of = |info: &Option<Info>| info.as_ref().map(Reference::of);
-        let normal = json.normal_texture.as_ref().map(|map| {
-            let raw = map.extensions.as_ref().map(|e| &e.others);
-            Reference::with_raw(map.index, map.tex_coord, raw)
-        });
-        let occlusion = json.occlusion_texture.as_ref().map(|map| {
-            let raw = map.extensions.as_ref().map(|e| &e.others);
-            Reference::with_raw(map.index, map.tex_coord, raw)
-        });
-        let mut emission = of(&json.emissive_texture);
-        // Vertex colours tint only the diffuse colour, so with them a surface has to stay lit.
-        if json.extensions.as_ref().is_some_and(|e| e.unlit.is_some()) && !has_colors {
-            factors.emission = std::mem::take(&mut factors.diffuse);
-            factors.shading = Shading::BlinnPhong {
-                specular: 0.0,
-                shininess: 1.0,
-            };
-            emission = of(&pbr.base_color_texture);
-        }
-        let base: fn(_) -> _ = match alpha {
-            AlphaMode::Opaque => TextureSource::Color,
-            _ => TextureSource::ColorAndAlpha,
-        };
-
-        let mut maps: [_; MapSlot::COUNT] = Default::default();
-        for (slot, reference, kind) in [
-            (MapSlot::Diffuse, of(&pbr.base_color_texture), base),
-            (
-                MapSlot::Specular,
-                of(&pbr.metallic_roughness_texture),
-                TextureSource::Data,
-            ),
-            (MapSlot::Emission, emission, TextureSource::Color),
-            (MapSlot::Normal, normal.transpose()?, TextureSource::Data),
-            (
-                MapSlot::Occlusion,
-                occlusion.transpose()?,
-                TextureSource::Data,
-            ),
-        ] {
-            if let Some(reference) = reference {
-                maps[slot as usize] = self.map(reference, kind)?;
-            }
-        }
-        Ok(MaterialSource {
-            factors,
-            alpha: Some(alpha),
-            maps,
-        })
-    }
-
-    fn map(
-        &mut self,
-        reference: Reference,
-        kind: fn(ImageSource) -> TextureSource,
-    ) -> Result<Option<MapSource>> {
-        let root = &self.document.root;
-        let texture = item(&root.textures, reference.texture.value(), "texture")?;
-        let moved = reference.transform.unwrap_or_default();
-        let uv_set = moved.tex_coord.unwrap_or(reference.uv_set) as usize;
-        // The crate marks a texture without `source` so; its image is in some extension.
-        if texture.source.value() == u32::MAX as usize || uv_set > 1 {
-            let texture = reference.texture;
-            self.warnings.push(format!(
-                "texture {texture} is left out: it needs a PNG or JPEG, and TEXCOORD_0 or _1"
-            ));
-            return Ok(None);
-        }
-        let sampler = texture
-            .sampler
-            .map(|index| item(&root.samplers, index.value(), "sampler"));
-        let sampling = sampler.transpose()?.map(sampling).unwrap_or_default();
-        // With v running down the image, an anticlockwise turn has a negative angle.
-        let (scale, offset) = (moved.scale.0.into(), moved.offset.0.into());
-        let transform = Affine2::from_scale_angle_translation(scale, -moved.rotation.0, offset);
-        ensure!(transform.is_finite(), "a texture transform is not finite");
-        let index = texture.source.value();
-        let image = self
-            .image(index)
-            .with_context(|| format!("image {index}"))?;
-        Ok(image.map(|image| MapSource {
-            texture: kind(image),
-            uv_set,
-            transform,
-            sampling,
-        }))
-    }
-
-    fn image(&mut self, index: usize) -> Result<Option<ImageSource>> {
-        if let Some(known) = self.images.get(&index) {
-            return Ok(known.clone());
-        }
-        let image = item(&self.document.root.images, index, "image")?;
-        let resource = match (image.buffer_view, &image.uri) {
-            (Some(view), _) => Resource::Bytes(self.document.view(view)?.0.to_vec()),
-            (None, uri) => {
-                let uri = uri.as_ref().context("it has no `uri` or `bufferView`")?;
-                self.document.resolve(uri, self.sources)?
-            }
-        };
-        let source = match resource {
-            Resource::Bytes(bytes) => {
-                let name = format!("{}: image {index}", self.document.path.display());
-                let image = Arc::new(EmbeddedImage { name, bytes });
-                Some(ImageSource::Embedded(ByAddress(image)))
-            }
-            Resource::File(path) => Some(ImageSource::File(path)),
-            Resource::Missing(name) => {
-                let name = quoted(&name);
-                (self.warnings).push(format!(
-                    "cannot find the texture {name}; going on without it"
-                ));
-                None
-            }
-        };
-        self.images.insert(index, source.clone());
-        Ok(source)
-    }
+    let own = textures.map(
+        Reference::of(&json.transmission_texture),
+        TextureSource::Data,
+    )?;
+    let slot = &mut material.maps[MapSlot::Specular as usize];
+    let [red, others] = [&own, &*slot].map(|map| map.as_ref().and_then(MapSource::data_image));
+    *slot = slot.take().or(own).map(|layout| MapSource {
+        texture: TextureSource::Channels([red, others.clone(), others]),
+        ..layout
+    });
+    Ok(())
 }
 
 fn factors(json: &json::Material, alpha: AlphaMode) -> Result<Material> {
@@ -245,25 +213,4 @@ fn factors(json: &json::Material, alpha: AlphaMode) -> Result<Material> {
         occlusion_strength,
         ..Material::default()
     })
-}
-
-fn sampling(sampler: &Sampler) -> Sampling {
-    use MinFilter::{
-        Linear, LinearMipmapNearest, Nearest, NearestMipmapLinear, NearestMipmapNearest,
-    };
-    let min = sampler.min_filter.as_ref().and_then(known);
-    Sampling {
-        wrap: [&sampler.wrap_s, &sampler.wrap_t].map(|wrap| match known(wrap) {
-            Some(WrappingMode::ClampToEdge) => Wrap::Clamp,
-            Some(WrappingMode::MirroredRepeat) => Wrap::Mirror,
-            Some(WrappingMode::Repeat) | None => Wrap::Repeat,
-        }),
-        nearest_mag: sampler.mag_filter.as_ref().and_then(known) == Some(MagFilter::Nearest),
-        nearest_min: matches!(
-            min,
-            Some(Nearest | NearestMipmapNearest | NearestMipmapLinear)
-        ),
-        nearest_mip: matches!(min, Some(NearestMipmapNearest | LinearMipmapNearest)),
-        no_mips: matches!(min, Some(Nearest | Linear)),
-    }
 }

@@ -1,10 +1,15 @@
 //! The node tree, flattened.
 
-use anyhow::{Context, Result, bail, ensure};
-use glam::{DAffine3, DMat4, DQuat, DVec3, Mat4, Vec3, Vec4};
-use gltf::json::{Node, Root};
+use std::collections::HashMap;
 
-use super::document::item;
+use anyhow::{Context, Result, bail, ensure};
+use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3, Mat4, Vec3, Vec4};
+use gltf::json::{self, Index, Node, Root};
+use serde::Deserialize;
+
+use super::accessor::Accessor;
+use super::document::Document;
+use super::lookup::{extension, item};
 use crate::import::limits::{self, at_most};
 
 pub(super) struct Nodes {
@@ -70,20 +75,104 @@ impl Nodes {
     }
 }
 
-fn local_transform(node: &Node) -> DAffine3 {
-    if let Some(matrix) = &node.matrix {
-        return affine(matrix);
+/// The transform of each copy of the node's mesh within the node: one, unless it uses
+/// `EXT_mesh_gpu_instancing`. `total` counts the model's instances, `each` for every copy.
+pub(super) fn copies(
+    document: &Document,
+    node: &Node,
+    each: u64,
+    total: &mut u64,
+) -> Result<Vec<DAffine3>> {
+    #[derive(Deserialize)]
+    struct Instancing {
+        attributes: HashMap<String, Index<json::Accessor>>,
     }
-    let vector = |values: [f32; 3]| Vec3::from(values).as_dvec3();
-    let rotation = node.rotation.map_or(Vec4::W, |rotation| rotation.0.into());
-    let rotation = match rotation.as_dvec4() {
-        zero if zero.length() == 0.0 => DQuat::IDENTITY,
-        other => DQuat::from_vec4(other / other.length()),
+    let others = node.extensions.as_ref().map(|e| &e.others);
+    let instancing: Option<Instancing> = extension(others, "EXT_mesh_gpu_instancing")?;
+    let list = |name: &str, width| {
+        let index = instancing.as_ref().and_then(|own| own.attributes.get(name));
+        index
+            .map(|&index| Accessor::new(document, index, &[width]))
+            .transpose()
     };
+    let lists = [
+        list("TRANSLATION", 3)?,
+        list("ROTATION", 4)?,
+        list("SCALE", 3)?,
+    ];
+    let mut counts = lists.iter().flatten().map(|list| list.count);
+    let count = counts.next().unwrap_or(1);
+    ensure!(
+        counts.all(|other| other == count),
+        "the attributes of its instances differ in length"
+    );
+    *total += count as u64 * each.max(1);
+    at_most(*total, limits::INSTANCES, "instances")?;
+
+    let [translation, rotation, scale] = lists.each_ref().map(Option::as_ref);
+    let copy = |at| {
+        let transform = compose(
+            translation.map(|list| list.floats(at)),
+            rotation.map(|list| list.floats(at)),
+            scale.map(|list| list.floats(at)),
+        );
+        ensure!(
+            transform.is_finite(),
+            "the transform of instance {at} is not finite"
+        );
+        Ok(transform)
+    };
+    (0..count).map(copy).collect()
+}
+
+/// A scale of zero along one axis flattens a mesh. It is left a sliver of thickness, so that it
+/// has a normal matrix. `None` if not even a plane is left, which is how exporters hide a node.
+pub(super) fn invertible(mut transform: DAffine3) -> Option<DAffine3> {
+    const THICKNESS: f64 = 1e-5;
+    let norm = |matrix: DMat3| {
+        matrix
+            .to_cols_array()
+            .iter()
+            .fold(0.0, |sum: f64, v| sum.hypot(*v))
+    };
+    let DMat3 {
+        x_axis: x,
+        y_axis: y,
+        z_axis: z,
+    } = transform.matrix3;
+    // For a flattening, this is the plane's normal times the direction that was lost.
+    let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+    // About the three singular values.
+    let longest = norm(transform.matrix3);
+    let middle = norm(cofactors) / longest;
+    let shortest = transform.matrix3.determinant().abs() / norm(cofactors);
+    if !(middle / longest).is_normal() || middle < 1e-12 * longest {
+        return None;
+    }
+    if shortest < middle * THICKNESS / 100.0 {
+        transform.matrix3 += cofactors * (THICKNESS / longest);
+    }
+    Some(transform)
+}
+
+fn local_transform(node: &Node) -> DAffine3 {
+    match &node.matrix {
+        Some(matrix) => affine(matrix),
+        None => compose(node.translation, node.rotation.map(|r| r.0), node.scale),
+    }
+}
+
+fn compose(
+    translation: Option<[f32; 3]>,
+    rotation: Option<[f32; 4]>,
+    scale: Option<[f32; 3]>,
+) -> DAffine3 {
+    let vector = |values: [f32; 3]| Vec3::from(values).as_dvec3();
+    let rotation = rotation.and_then(|rotation| Vec4::from(rotation).as_dvec4().try_normalize());
     DAffine3::from_scale_rotation_translation(
-        node.scale.map_or(DVec3::ONE, vector),
-        rotation,
-        node.translation.map_or(DVec3::ZERO, vector),
+        scale.map_or(DVec3::ONE, vector),
+        rotation.map_or(DQuat::IDENTITY, DQuat::from_vec4),
+        translation.map_or(DVec3::ZERO, vector),
     )
 }
 

@@ -3,8 +3,8 @@
 mod map;
 mod mtl;
 mod normalise;
-mod polygon;
 
+use std::collections::BTreeMap;
 use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
@@ -12,60 +12,91 @@ use anyhow::Result;
 use glam::{DVec3, Vec2};
 
 use super::cache::SourceFiles;
-use super::geometry::{Geometry, IndexRemap, LocalSpace, Vertex, area_vector};
+use super::geometry::{Geometry, IndexRemap, LocalSpace, Vertex, area_vector, as_triangle};
 use super::images::srgb_to_linear;
 use super::model::{Model, Part, Shape};
 use super::progress::Progress;
-use super::{files, limits, normals};
+use super::{files, limits, normals, polygon, repair};
+use crate::stage::Topology;
 use normalise::Run;
 
-pub(super) fn read(path: &Path, sources: &mut SourceFiles) -> Result<Model> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
+pub(super) fn read(
+    path: &Path,
+    sources: &mut SourceFiles,
+    warnings: &mut Vec<String>,
+) -> Result<Model> {
+    let name = files::name(path);
     let file = {
         let text = files::read_text(path, limits::FILE_BYTES)?;
         let progress = Progress::new("checking", &name, Some(text.lines().count() as u64));
         normalise::normalise(&text, &progress.bar)?
     };
-    let runs = parse(file.sections, &name)?;
+    warnings.extend(file.warnings);
+    let meshes = parse(file.sections, &name)?;
 
     let progress = Progress::new("repairing", &name, None);
-    let positions = runs.iter().flat_map(|run| run.positions.as_chunks().0);
+    let positions = meshes.iter().flat_map(|mesh| mesh.positions.as_chunks().0);
     let space = LocalSpace::around(positions.copied().map(DVec3::from));
-    let (geometry, run_of_triangle) = join(runs, &space);
-    let run = |triangle: usize| -> &Run { &file.runs[run_of_triangle[triangle] as usize] };
-    let position_ids = geometry.position_ids();
-    let is_solid = normals::is_solid(&geometry, &position_ids);
-    let geometry = {
-        let raw = geometry;
-        normals::complete(&raw, &position_ids, |triangle| run(triangle).smoothing)
-    };
-    let mut by_material = vec![Vec::new(); file.materials.len()];
-    for (index, &triangle) in geometry.triangles.iter().enumerate() {
-        by_material[run(index).material].push(triangle);
-    }
+    let joined = join(meshes, &file.runs, &space);
+    let (pieces, is_solid) = split_by_material(joined, &file.runs);
     drop(progress);
 
-    let mut library = mtl::Library::read(path, &file.libraries, sources)?;
-    let mut remap = IndexRemap::new(geometry.vertices.len());
-    let used = file.materials.iter().zip(by_material);
-    let used = used.filter(|(_, triangles)| !triangles.is_empty());
-    let parts = used.map(|(material, triangles)| {
-        let mut source = library.material(material);
-        source.factors.two_sided |= !is_solid;
-        let name = format!("{name} {material}").trim_end().to_owned();
+    let mut library = mtl::Library::read(path, &file.libraries, sources, warnings)?;
+    let parts = pieces.into_iter().map(|(number, geometry)| {
+        let material_name = &file.materials[number];
+        let mut material = library.material(material_name);
+        material.factors.two_sided |= !is_solid;
+        let name = format!("{name} {material_name}").trim_end().to_owned();
         Part {
-            shape: Shape::new(name, geometry.subset(triangles, &mut remap)),
-            material: source,
+            shape: Shape::new(name, geometry),
+            material,
             transforms: vec![space.transform()],
         }
     });
-    let model = Model::new(parts.collect())?;
-    library.warn_of_unknown_names(path);
-    if file.skipped > 0 {
-        let (path, count) = (path.display(), file.skipped);
-        log::warn!("{path}: skipped {count} points, lines or curves; only faces are drawn");
-    }
+    let model = Model::new(parts.collect(), Vec::new())?;
+    library.warn_of_unknown_names();
     Ok(model)
+}
+
+/// The whole file over one array of vertices.
+#[derive(Default)]
+struct Joined {
+    /// With the triangles that have an area.
+    geometry: Geometry,
+    run_of_triangle: Vec<u32>,
+    /// By material and topology.
+    points_and_lines: BTreeMap<(usize, Topology), Vec<[u32; 3]>>,
+}
+
+/// Each material's geometry, with normals, and whether all the triangles enclose a solid.
+fn split_by_material(joined: Joined, runs: &[Run]) -> (Vec<(usize, Geometry)>, bool) {
+    let raw = joined.geometry;
+    let mut remap = IndexRemap::new(raw.vertices.len());
+    let points_and_lines: Vec<_> = (joined.points_and_lines.into_iter())
+        .map(|((material, topology), primitives)| {
+            (
+                material,
+                repair::points_or_lines(&raw, primitives, topology, &mut remap),
+            )
+        })
+        .collect();
+
+    let run = |triangle: usize| &runs[joined.run_of_triangle[triangle] as usize];
+    let position_ids = raw.position_ids();
+    let is_solid = normals::is_solid(&raw, &position_ids);
+    let geometry = normals::complete(&raw, &position_ids, |triangle| run(triangle).smoothing);
+    drop(raw);
+    let mut by_material = BTreeMap::<usize, Vec<_>>::new();
+    for (index, &triangle) in geometry.triangles.iter().enumerate() {
+        by_material
+            .entry(run(index).material)
+            .or_default()
+            .push(triangle);
+    }
+    let mut remap = IndexRemap::new(geometry.vertices.len());
+    let surfaces = (by_material.into_iter())
+        .map(|(material, triangles)| (material, geometry.subset(triangles, &mut remap)));
+    (surfaces.chain(points_and_lines).collect(), is_solid)
 }
 
 /// One mesh for each run of faces.
@@ -83,35 +114,41 @@ fn parse(sections: [String; 4], name: &str) -> Result<Vec<tobj::Mesh>> {
     Ok(models.into_iter().map(|model| model.mesh).collect())
 }
 
-/// All triangles that have an area, and the run that each comes from.
-fn join(runs: Vec<tobj::Mesh>, space: &LocalSpace) -> (Geometry, Vec<u32>) {
+fn join(meshes: Vec<tobj::Mesh>, runs: &[Run], space: &LocalSpace) -> Joined {
     // Colours run to 1 or to 255, and only the brightest tells which.
-    let mut colors = runs.iter().flat_map(|run| &run.vertex_color);
+    let mut colors = meshes.iter().flat_map(|mesh| &mesh.vertex_color);
     let white = if colors.any(|&c| c >= 2.0) {
         255.0
     } else {
         1.0
     };
-    let (mut all, mut run_of_triangle) = (Geometry::default(), Vec::new());
-    for (number, mut run) in runs.into_iter().enumerate() {
+    let mut joined = Joined::default();
+    let all = &mut joined.geometry;
+    for (number, (mut mesh, run)) in meshes.into_iter().zip(runs).enumerate() {
         let first = all.vertices.len() as u32;
-        let count = run.positions.len() / 3;
-        (all.vertices).extend((0..count).map(|index| vertex(&run, index, space, white)));
-        run.indices.iter_mut().for_each(|index| *index += first);
+        let count = mesh.positions.len() / 3;
+        (all.vertices).extend((0..count).map(|index| vertex(&mesh, index, space, white)));
+        mesh.indices.iter_mut().for_each(|index| *index += first);
 
+        if run.topology != Topology::Triangles {
+            let primitives = mesh.indices.chunks(run.topology.corners());
+            let list = joined.points_and_lines.entry((run.material, run.topology));
+            list.or_default().extend(primitives.map(as_triangle));
+            continue;
+        }
         // `tobj` lists no sizes when all faces are triangles.
-        let mut sizes = run.face_arities.iter();
-        let mut rest = run.indices.as_slice();
+        let mut sizes = mesh.face_arities.iter();
+        let mut rest = mesh.indices.as_slice();
         while let Some(face) = rest.split_off(..*sizes.next().unwrap_or(&3) as usize) {
             polygon::triangulate(&all.vertices, face, |triangle| {
                 if area_vector(&all.vertices, triangle) != DVec3::ZERO {
                     all.triangles.push(triangle);
-                    run_of_triangle.push(number as u32);
+                    joined.run_of_triangle.push(number as u32);
                 }
             });
         }
     }
-    (all, run_of_triangle)
+    joined
 }
 
 fn vertex(run: &tobj::Mesh, index: usize, space: &LocalSpace, white: f64) -> Vertex {

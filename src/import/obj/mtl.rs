@@ -38,16 +38,23 @@ pub(super) struct Library<'a> {
 struct Finder<'a> {
     model: &'a Path,
     sources: &'a mut SourceFiles,
+    warnings: &'a mut Vec<String>,
     missing: HashSet<String>,
     lacks_library: bool,
 }
 
 impl<'a> Library<'a> {
     /// `lines` holds the text after each `mtllib`.
-    pub fn read(model: &'a Path, lines: &[String], sources: &'a mut SourceFiles) -> Result<Self> {
+    pub fn read(
+        model: &'a Path,
+        lines: &[String],
+        sources: &'a mut SourceFiles,
+        warnings: &'a mut Vec<String>,
+    ) -> Result<Self> {
         let mut finder = Finder {
             model,
             sources,
+            warnings,
             missing: HashSet::new(),
             lacks_library: false,
         };
@@ -57,7 +64,8 @@ impl<'a> Library<'a> {
             for file in finder.libraries(line) {
                 if seen_files.insert(file.clone()) {
                     finder.sources.note(&file);
-                    read_file(&file, &mut entries).with_context(|| file.display().to_string())?;
+                    read_file(&file, &mut entries, finder.warnings)
+                        .with_context(|| file.display().to_string())?;
                 }
             }
         }
@@ -89,15 +97,15 @@ impl<'a> Library<'a> {
         entry.material(&mut self.finder)
     }
 
-    pub fn warn_of_unknown_names(&self, model: &Path) {
+    pub fn warn_of_unknown_names(self) {
         // The warning about a missing file has said it all.
         if let (Some(first), false) = (self.unknown.first(), self.finder.lacks_library) {
             let others = match self.unknown.len() - 1 {
                 0 => String::new(),
                 count => format!(" or {count} more"),
             };
-            let model = model.display();
-            log::warn!("{model}: no MTL file defines {first}{others}; using a plain material");
+            let warning = format!("no MTL file defines {first}{others}; using a plain material");
+            self.finder.warnings.push(warning);
         }
     }
 }
@@ -134,17 +142,24 @@ impl Finder<'_> {
         let found = (directories.iter()).find_map(|folder| files::find_by_tail(folder, name));
         if found.is_none() && self.missing.insert(name.to_owned()) {
             self.sources.note(&directories[0].join(name));
-            let (writer, name) = (writer.display(), quoted(name));
-            log::warn!("{writer}: cannot find the {what} {name}; going on without it");
+            let name = quoted(name);
+            (self.warnings).push(format!(
+                "cannot find the {what} {name}; going on without it"
+            ));
         }
         found
     }
 }
 
 /// Of two materials with one name, the first counts.
-fn read_file(file: &Path, entries: &mut HashMap<String, Entry>) -> Result<()> {
+fn read_file(
+    file: &Path,
+    entries: &mut HashMap<String, Entry>,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
     let text = files::read_text(file, limits::SCENE_FILE_BYTES)?;
     let mut found: Vec<(String, Entry)> = Vec::new();
+    let mut first_fault = None;
     for statement in text::statements(&text) {
         if statement.keyword() == "newmtl" {
             let entry = Entry {
@@ -152,9 +167,17 @@ fn read_file(file: &Path, entries: &mut HashMap<String, Entry>) -> Result<()> {
                 ..Entry::default()
             };
             found.push((statement.rest().to_owned(), entry));
-        } else if let Some((_, entry)) = found.last_mut() {
-            (entry.read(&statement)).with_context(|| format!("line {}", statement.line))?;
+        } else if let Some((_, entry)) = found.last_mut()
+            && let Err(fault) = entry.read(&statement)
+        {
+            first_fault.get_or_insert((statement.line, fault));
         }
+    }
+    if let Some((line, fault)) = first_fault {
+        let name = files::name(file);
+        warnings.push(format!(
+            "{name}: line {line}: {fault}; going on without such values"
+        ));
     }
     for (name, entry) in found {
         entries.entry(name).or_insert(entry);
@@ -207,13 +230,17 @@ impl Entry {
         factors.diffuse = diffuse.min(Vec3::ONE);
         factors.emission =
             (self.factor("ke", &ke).unwrap_or_default()).min(Vec3::splat(limits::MAGNITUDE));
-        let opacity = self.number("d").or(self.number("tr").map(|tr| 1.0 - tr));
+        // MeshLab writes `Tr 1` for an opaque material, and nobody exports an invisible one.
+        let transparency = self.number("tr").filter(|&tr| tr < 1.0);
+        let opacity = self.number("d").or(transparency.map(|tr| 1.0 - tr));
         factors.opacity = opacity.unwrap_or(1.0).clamp(0.0, 1.0);
         // The inside of a solid shows through its holes.
         factors.two_sided = d.is_some();
 
         let specular = self.factor("ks", &ks).unwrap_or_default().min(Vec3::ONE);
         let shininess = self.number("ns").unwrap_or(32.0);
+        // `Ns 0` means no highlight. Taken literally, it is one that covers the whole surface.
+        let has_highlight = shininess > 0.0;
         let shininess = shininess.clamp(1.0, limits::SHININESS);
         let [metallic, roughness] = [("pm", &pm), ("pr", &pr)]
             .map(|(keyword, map)| self.factor(keyword, map).map(|value| value.x.min(1.0)));
@@ -232,7 +259,11 @@ impl Entry {
             }
         } else {
             Shading::BlinnPhong {
-                specular: specular.element_sum() / 3.0,
+                specular: if has_highlight {
+                    specular.element_sum() / 3.0
+                } else {
+                    0.0
+                },
                 shininess,
             }
         };
@@ -260,7 +291,7 @@ impl Entry {
         let specular_map = match factors.shading {
             Shading::BlinnPhong { .. } => map(&ks, TextureSource::Data),
             Shading::Ggx { .. } => (pr.as_ref().or(pm.as_ref()))
-                .map(|found| found.map(TextureSource::RoughnessAndMetal([image(&pr), image(&pm)]))),
+                .map(|found| found.map(TextureSource::Channels([None, image(&pr), image(&pm)]))),
         };
         let normal_map = map(&norm, TextureSource::Data).or(map(&bump, TextureSource::Bump));
         material.maps[MapSlot::Diffuse as usize] = diffuse_map;

@@ -1,9 +1,12 @@
 //! Rewrites any OBJ text as the narrow dialect that `tobj` reads without fault.
 //!
-//! Every error is found here, where the line is still known.
+//! Every error is found here, where the line is still known. A fault outside the positions
+//! costs only that attribute.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write as _;
+use std::ops::Range;
 
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
@@ -11,11 +14,16 @@ use indicatif::ProgressBar;
 use crate::import::limits::{self, at_most};
 use crate::import::normals::Smoothing;
 use crate::import::text::{self, Statement, quoted};
+use crate::stage::Topology;
 
 /// Short runs keep `tobj`'s hash tables in the processor's cache, and so its time linear.
 const LONGEST_RUN: usize = 4096;
 const WHITE: &str = " 1 1 1";
-const ELEMENTS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+
+const BAD_COLOR: &str = "a vertex colour is not a finite number, and is taken as white";
+const BAD_UV: &str = "a texture coordinate is missing or not finite, and is left out";
+const BAD_NORMAL: &str = "a normal is missing or not finite, and is made from the faces";
+const SKIPPED: &str = "a curve, or a face or line with too few corners, is left out";
 
 /// What consecutive faces have in common. `tobj` returns one model for each run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +31,7 @@ pub(super) struct Run {
     /// An index into [`Normalised::materials`].
     pub material: usize,
     pub smoothing: Smoothing,
+    pub topology: Topology,
     has_uvs: bool,
     has_normals: bool,
 }
@@ -36,27 +45,34 @@ pub(super) struct Normalised {
     pub materials: Vec<String>,
     /// The text after each `mtllib`.
     pub libraries: Vec<String>,
-    /// How many points, lines and curves were left out.
-    pub skipped: usize,
+    pub warnings: Vec<String>,
 }
 
 pub(super) fn normalise(text: &str, progress: &ProgressBar) -> Result<Normalised> {
-    let mut reader = Reader::default();
-    reader.use_material("");
-    let mut statements = text::statements(text).peekable();
-    while let Some(statement) = statements.next() {
-        let is_cut = statements.peek().is_none() && !text.ends_with('\n');
-        (reader.read(&statement, is_cut)).with_context(|| format!("line {}", statement.line))?;
-        if statement.line % 4096 == 0 {
-            progress.set_position(statement.line as u64);
-        }
+    let mut reader = Reader::read_all(text, None, progress)?;
+    let ((index, line), count) = (reader.highest[0], reader.counts[0]);
+    ensure!(
+        index <= count,
+        "line {line}: vertex index {index} is out of range; the file has {count}"
+    );
+    // An index may point ahead, so only the end of the file shows which ones point at nothing.
+    if (1..3).any(|element| reader.highest[element].0 > reader.counts[element]) {
+        reader = Reader::read_all(text, Some(reader.counts), progress)?;
     }
-    for (element, (index, line)) in reader.highest.into_iter().enumerate() {
-        let (what, count) = (ELEMENTS[element], reader.counts[element]);
-        ensure!(
-            index <= count,
-            "line {line}: {what} index {index} is out of range; the file has {count}"
-        );
+    for (fault, (line, count)) in &reader.faults {
+        let times = match count {
+            1 => String::new(),
+            _ => format!(" ({count} times in all)"),
+        };
+        (reader.result.warnings).push(format!("line {line}: {fault}{times}"));
+    }
+    if reader.result.runs.is_empty() && reader.faults.is_empty() && count > 0 {
+        for index in 1..=count {
+            reader.corners = vec![[Some(index), None, None]];
+            reader.emit(0..1, Topology::Points)?;
+        }
+        let warning = "it has no faces, so its vertices are drawn as points";
+        reader.result.warnings.push(warning.to_owned());
     }
     Ok(reader.result)
 }
@@ -64,10 +80,15 @@ pub(super) fn normalise(text: &str, progress: &ProgressBar) -> Result<Normalised
 #[derive(Default)]
 struct Reader {
     result: Normalised,
-    /// Of each of the [`ELEMENTS`] so far.
+    /// Of positions, texture coordinates and normals so far.
     counts: [u64; 3],
     /// The highest index of each, and its line; a face may come before its vertices.
     highest: [(u64, usize); 3],
+    /// The lengths of the whole lists, on a second reading of a file that points past them.
+    totals: Option<[u64; 3]>,
+    /// For each kind of fault, its first line and how often it was met.
+    faults: BTreeMap<&'static str, (usize, u64)>,
+    line: usize,
     has_colors: bool,
     material_numbers: HashMap<String, usize>,
     material: usize,
@@ -78,14 +99,39 @@ struct Reader {
 }
 
 impl Reader {
+    fn read_all(text: &str, totals: Option<[u64; 3]>, progress: &ProgressBar) -> Result<Self> {
+        let mut reader = Self {
+            totals,
+            ..Self::default()
+        };
+        reader.use_material("");
+        let mut statements = text::statements(text).peekable();
+        while let Some(statement) = statements.next() {
+            let is_cut = statements.peek().is_none() && !text.ends_with('\n');
+            (reader.read(&statement, is_cut))
+                .with_context(|| format!("line {}", statement.line))?;
+            if statement.line % 4096 == 0 {
+                progress.set_position(statement.line as u64);
+            }
+        }
+        Ok(reader)
+    }
+
+    fn fault(&mut self, fault: &'static str) {
+        self.faults.entry(fault).or_insert((self.line, 0)).1 += 1;
+    }
+
     /// `is_cut` says that the file ends in the middle of this statement's line.
     fn read(&mut self, statement: &Statement, is_cut: bool) -> Result<()> {
+        self.line = statement.line;
         match &*statement.keyword() {
-            "v" => self.vertex(statement, 0)?,
-            "vt" => self.vertex(statement, 1)?,
-            "vn" => self.vertex(statement, 2)?,
+            "v" => self.position(statement)?,
+            "vt" => self.attribute(statement, 1)?,
+            "vn" => self.attribute(statement, 2)?,
             "f" | "fo" => self.face(statement, is_cut)?,
-            "p" | "l" | "curv" | "curv2" | "surf" => self.result.skipped += 1,
+            "p" => self.points_or_lines(statement, Topology::Points)?,
+            "l" => self.points_or_lines(statement, Topology::Lines)?,
+            "curv" | "curv2" | "surf" => self.fault(SKIPPED),
             "s" => self.smoothing = Some(smoothing(statement)),
             "usemtl" => self.use_material(statement.rest()),
             "mtllib" => self.result.libraries.push(statement.rest().to_owned()),
@@ -103,26 +149,46 @@ impl Reader {
         });
     }
 
-    fn vertex(&mut self, statement: &Statement, element: usize) -> Result<()> {
-        let words = statement.words().skip(1).map(text::number_and_text);
-        let numbers: Vec<_> = words.collect::<Result<_>>()?;
-        let (keyword, kept, padding) = match (element, numbers.len()) {
-            (0, 6..) => ("v", 6, ""),
-            // A fourth number is a weight, which only curves use.
-            (0, 3..) if self.has_colors => ("v", 3, WHITE),
-            (0, 3..) => ("v", 3, ""),
-            (1, 2..) => ("vt", 2, ""),
-            (1, 1) => ("vt", 1, " 0"),
-            (2, 3..) => ("vn", 3, ""),
-            (_, count) => bail!("a {} needs more than {count} numbers", ELEMENTS[element]),
-        };
-        let section = &mut self.result.sections[element];
-        if kept == 6 && !std::mem::replace(&mut self.has_colors, true) {
+    fn position(&mut self, statement: &Statement) -> Result<()> {
+        let mut words = statement.words().skip(1);
+        let mut numbers = numbers_as_text(words.by_ref().take(3))?;
+        let count = numbers.len();
+        ensure!(count == 3, "a vertex needs more than {count} numbers");
+        // A fourth number alone is a weight, which only curves use.
+        let color: Vec<_> = words.take(3).collect();
+        if color.len() == 3 {
+            match numbers_as_text(color.into_iter()) {
+                Ok(color) => numbers.extend(color),
+                Err(_) => self.fault(BAD_COLOR),
+            }
+        }
+        let section = &mut self.result.sections[0];
+        if numbers.len() == 6 && !std::mem::replace(&mut self.has_colors, true) {
             *section = section.replace('\n', &format!("{WHITE}\n"));
         }
-        section.push_str(keyword);
-        for (_, spelling) in &numbers[..kept] {
-            section.extend([" ", spelling]);
+        let lacks_color = self.has_colors && numbers.len() == 3;
+        self.append(0, &numbers, if lacks_color { WHITE } else { "" })
+    }
+
+    /// A texture coordinate or a normal. One that cannot be read becomes zero.
+    fn attribute(&mut self, statement: &Statement, element: usize) -> Result<()> {
+        let numbers = numbers_as_text(statement.words().skip(1).take(element + 1));
+        let numbers = numbers.unwrap_or_default();
+        match (element, numbers.len()) {
+            (1, 2) | (2, 3) => self.append(element, &numbers, ""),
+            (1, 1) => self.append(element, &numbers, " 0"),
+            _ => {
+                self.fault(if element == 1 { BAD_UV } else { BAD_NORMAL });
+                self.append(element, &[], &" 0".repeat(element + 1))
+            }
+        }
+    }
+
+    fn append(&mut self, element: usize, numbers: &[Cow<str>], padding: &str) -> Result<()> {
+        let section = &mut self.result.sections[element];
+        section.push_str(["v", "vt", "vn"][element]);
+        for number in numbers {
+            section.extend([" ", number]);
         }
         section.extend([padding, "\n"]);
         self.counts[element] += 1;
@@ -130,31 +196,51 @@ impl Reader {
     }
 
     fn face(&mut self, statement: &Statement, is_cut: bool) -> Result<()> {
+        let count = self.read_corners(statement)?;
+        if count < 3 {
+            ensure!(!is_cut, "the file ends in the middle of a face");
+            self.fault(SKIPPED);
+            return Ok(());
+        }
+        at_most(count as u64, limits::POLYGON_CORNERS, "corners in one face")?;
+        self.emit(0..count, Topology::Triangles)
+    }
+
+    /// `tobj` takes a face of one corner as a point, and one of two as a line.
+    fn points_or_lines(&mut self, statement: &Statement, topology: Topology) -> Result<()> {
+        let (count, corners) = (self.read_corners(statement)?, topology.corners());
+        if count < corners {
+            self.fault(SKIPPED);
+        }
+        (corners..=count).try_for_each(|end| self.emit(end - corners..end, topology))
+    }
+
+    fn read_corners(&mut self, statement: &Statement) -> Result<usize> {
         self.corners.clear();
         for word in statement.words().skip(1) {
             let corner = self.corner(word)?;
             self.corners.push(corner);
         }
-        let count = self.corners.len() as u64;
-        if count < 3 {
-            ensure!(!is_cut, "the file ends in the middle of a face");
-            self.result.skipped += 1;
-            return Ok(());
-        }
-        self.triangles += count - 2;
-        at_most(count, limits::POLYGON_CORNERS, "corners in one face")?;
+        Ok(self.corners.len())
+    }
+
+    /// Writes these of the corners as one face.
+    fn emit(&mut self, range: Range<usize>, topology: Topology) -> Result<()> {
+        self.triangles += (range.len() + 1 - topology.corners()) as u64;
         at_most(self.triangles, limits::TRIANGLES, "triangles")?;
 
-        let all_have = [0, 1, 2].map(|at| self.corners.iter().all(|corner| corner[at].is_some()));
+        let corners = &self.corners[range.clone()];
+        let all_have = [0, 1, 2].map(|at| corners.iter().all(|corner| corner[at].is_some()));
         self.continue_run(Run {
             material: self.material,
             smoothing: self.smoothing.unwrap_or(Smoothing::ByAngle),
+            topology,
             has_uvs: all_have[1],
             has_normals: all_have[2],
         });
         let faces = &mut self.result.sections[3];
         faces.push('f');
-        for corner in &self.corners {
+        for corner in &self.corners[range] {
             for (element, separator) in [' ', '/', '/'].into_iter().enumerate() {
                 if all_have[element..].contains(&true) {
                     faces.push(separator);
@@ -162,7 +248,7 @@ impl Reader {
                 if let Some(index) = corner[element].filter(|_| all_have[element]) {
                     write!(faces, "{index}")?;
                     if index > self.highest[element].0 {
-                        self.highest[element] = (index, statement.line);
+                        self.highest[element] = (index, self.line);
                     }
                 }
             }
@@ -181,7 +267,7 @@ impl Reader {
     }
 
     /// The indices of `v/vt/vn`, counted from 1 at the start of the file.
-    fn corner(&self, word: &str) -> Result<[Option<u64>; 3]> {
+    fn corner(&mut self, word: &str) -> Result<[Option<u64>; 3]> {
         let malformed = || {
             format!(
                 "{} is not a face's corner, such as 3 or 3/1/2",
@@ -195,19 +281,29 @@ impl Reader {
             }
             let index = part.parse::<i64>().ok().filter(|_| element < 3);
             let (index, count) = (index.with_context(malformed)?, self.counts[element]);
+            let total = self.totals.map_or(u64::MAX, |totals| totals[element]);
             corner[element] = match index {
-                1.. => Some(index.unsigned_abs()),
+                1.. if index.unsigned_abs() <= total || element == 0 => Some(index.unsigned_abs()),
                 // Some exporters write 0 for what a corner lacks.
                 0 if element > 0 => None,
                 ..0 if index.unsigned_abs() <= count => Some(count + 1 - index.unsigned_abs()),
+                _ if element > 0 => {
+                    self.fault(if element == 1 { BAD_UV } else { BAD_NORMAL });
+                    None
+                }
                 _ => bail!(
-                    "{} index {index} is out of range; there are {count} so far, counted from 1",
-                    ELEMENTS[element]
+                    "vertex index {index} is out of range; there are {count} so far, counted from 1"
                 ),
             };
         }
         Ok(corner)
     }
+}
+
+fn numbers_as_text<'a>(words: impl Iterator<Item = &'a str>) -> Result<Vec<Cow<'a, str>>> {
+    words
+        .map(|word| Ok(text::number_and_text(word)?.1))
+        .collect()
 }
 
 fn smoothing(statement: &Statement) -> Smoothing {

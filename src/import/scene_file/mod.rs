@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
+use super::formats::Models;
 use super::{files, formats, limits, model_scene, text};
 use crate::builtin;
 use crate::scene::{MeshSource, Object, Scene, SkySource};
@@ -15,10 +16,14 @@ use crate::scene::{MeshSource, Object, Scene, SkySource};
 impl Scene {
     /// Opens a built-in scene by its name, a `.toml` scene file, or a model file.
     ///
-    /// A model (`.obj`, `.gltf` or `.glb`) is given a scene that shows it well.
+    /// A model (OBJ, glTF, GLB, PLY or STL) is read, and given a scene that shows it well.
     pub fn open(name_or_path: impl AsRef<Path>) -> Result<Self> {
-        let path = name_or_path.as_ref();
-        let open = || {
+        Self::open_with(name_or_path.as_ref(), &mut Models::default())
+    }
+
+    /// A model stays in `models`, so that loading the scene need not read it again.
+    pub(super) fn open_with(path: &Path, models: &mut Models) -> Result<Self> {
+        let mut open = || {
             if let Some(text) = path.to_str().and_then(builtin::scene) {
                 return Self::from_toml(text, Path::new("."));
             }
@@ -27,13 +32,19 @@ impl Scene {
                     let text = files::read_text(path, limits::SCENE_FILE_BYTES)?;
                     Self::from_toml(&text, files::directory_of(path))
                 }
-                extension if formats::EXTENSIONS.contains(&extension) => model_scene::scene(path),
+                _ if formats::is_model(path) => {
+                    let model = models.read(&MeshSource::File(absolute(path)?))?;
+                    model_scene::scene(path, &model)
+                }
                 "" if !path.exists() => {
                     let names: Vec<_> = builtin::SCENES.iter().map(|scene| scene.0).collect();
                     let hint = text::suggestion(&path.to_string_lossy(), &names);
                     bail!("no such file or built-in scene; {hint}")
                 }
-                _ => bail!("a scene must be a .toml, .obj, .gltf or .glb file"),
+                _ => bail!(
+                    "a scene must be a .toml file or a model ({})",
+                    formats::listed()
+                ),
             }
         };
         open().with_context(|| path.display().to_string())
@@ -87,8 +98,8 @@ impl Scene {
                 ..Object::default()
             });
         }
-        self.objects[0].mesh = match path.to_str() {
-            Some(name) if builtin::MESH_NAMES.contains(&name) => MeshSource::BuiltIn(name.into()),
+        self.objects[0].mesh = match path.to_str().map(str::to_ascii_lowercase) {
+            Some(name) if builtin::MESH_NAMES.contains(&&*name) => MeshSource::BuiltIn(name),
             _ => MeshSource::File(absolute(path).unwrap_or_else(|_| path.to_owned())),
         };
     }

@@ -9,12 +9,17 @@ use crate::import::text;
 use crate::scene::Scene;
 
 pub(super) fn scene(text: &str) -> Result<Scene> {
-    let scene: Scene = toml::from_str(text).map_err(|error| {
-        let offset = error.span().map_or(0, |span| span.start);
-        let key = tree(text).and_then(|tree| key_at(&tree, offset));
-        let key = key.map_or_else(String::new, |key| format!("{key}: "));
-        anyhow!("line {}: {key}{}", line_at(text, offset), explain(&error))
-    })?;
+    let mut text = text.to_owned();
+    let scene: Scene = loop {
+        match toml::from_str(&text) {
+            Ok(scene) => break scene,
+            Err(error) => {
+                text = with_name_in_lower_case(&text, &error, &["\"", "'"])
+                    .ok_or_else(|| syntax_error(&text, &error))?;
+            }
+        }
+    };
+    let text = text.as_str();
     let at_its_line = |fault: Fault| {
         let offset = tree(text).map_or(0, |tree| offset_of(&tree, &fault.key));
         anyhow!("line {}: {fault}", line_at(text, offset))
@@ -24,6 +29,42 @@ pub(super) fn scene(text: &str) -> Result<Scene> {
         Some(fault) => Err(at_its_line(fault)),
         None => Ok(scene),
     }
+}
+
+fn syntax_error(text: &str, error: &toml::de::Error) -> anyhow::Error {
+    let offset = error.span().map_or(0, |span| span.start);
+    let line = line_at(text, offset);
+    let Some(tree) = tree(text) else {
+        let cause = text::invisible_cause(text, line).map_or_else(|| explain(error), String::from);
+        return anyhow!("line {line}: {cause}");
+    };
+    let key = key_at(&tree, offset).map_or_else(String::new, |key| format!("{key}: "));
+    anyhow!("line {line}: {key}{}", explain(error))
+}
+
+/// The word that serde did not know, and those that it knows. `kind` is `field` or `variant`.
+fn unknown<'a>(error: &'a toml::de::Error, kind: &str) -> Option<(&'a str, Vec<&'a str>)> {
+    let rest = error.message().strip_prefix(&format!("unknown {kind} `"))?;
+    let (word, expected) = rest.rsplit_once("`, expected ")?;
+    Some((word, expected.split('`').skip(1).step_by(2).collect()))
+}
+
+/// Corrects `text` if the error is only the letter case of a value, such as `Spot`, that stands
+/// between one of the `quotes`.
+pub(super) fn with_name_in_lower_case(
+    text: &str,
+    error: &toml::de::Error,
+    quotes: &[&str],
+) -> Option<String> {
+    let (word, known) = unknown(error, "variant")?;
+    let name = known.iter().find(|name| name.eq_ignore_ascii_case(word))?;
+    let corrected = quotes.iter().fold(text.to_owned(), |text, quote| {
+        text.replace(
+            &[quote, word, quote].concat(),
+            &[*quote, name, quote].concat(),
+        )
+    });
+    (corrected != text).then_some(corrected)
 }
 
 /// Finds a list that is longer than what was kept of it, which serde lets pass.
@@ -55,11 +96,8 @@ fn surplus(given: &Value, kept: &Value) -> Option<Fault> {
 /// Serde's message in the words of a scene file.
 pub(super) fn explain(error: &toml::de::Error) -> String {
     let message = error.message();
-    for (opening, what) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some(rest) = message.strip_prefix(opening)
-            && let Some((word, expected)) = rest.rsplit_once("`, expected ")
-        {
-            let known: Vec<_> = expected.split('`').skip(1).step_by(2).collect();
+    for (kind, what) in [("field", "key"), ("variant", "value")] {
+        if let Some((word, known)) = unknown(error, kind) {
             let hint = text::suggestion(word, &known);
             return format!("unknown {what} {}; {hint}", text::quoted(word));
         }

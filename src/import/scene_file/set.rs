@@ -1,6 +1,6 @@
 //! `KEY=VALUE`: the scene goes to a TOML tree, is changed there and comes back.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use toml::{Table, Value};
 
 use super::read;
@@ -28,9 +28,13 @@ pub(super) fn apply(scene: &Scene, assignment: &str) -> Result<Scene> {
 
     let mut tree = Value::try_from(&plain)?;
     put(&mut tree, &steps, parse(value.trim()))?;
-    let mut changed: Scene = tree
-        .try_into()
-        .map_err(|error| anyhow!(read::explain(&error)))?;
+    let mut changed: Scene = match tree.try_into() {
+        Ok(changed) => changed,
+        Err(error) => match read::with_name_in_lower_case(value, &error, &[""]) {
+            Some(value) => return apply(scene, &format!("{key}={value}")),
+            None => bail!(read::explain(&error)),
+        },
+    };
 
     for object in &mut changed.objects {
         if let MeshSource::BuiltIn(name) = &object.mesh

@@ -4,13 +4,13 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 use serde_json::json;
 
 use super::fixtures::{Folder, Gltf, texels};
-use super::{area, assert_near, contents, load, load_toml};
+use super::{area, assert_near, contents, load, load_gltf, load_toml};
 use crate::scene::{Exposure, LightKind};
 use crate::stage::{AlphaMode, MapSlot, Shading, TexelFormat, Wrap};
 use crate::{Scene, Stage};
 
 fn stage(file: &Gltf) -> Stage {
-    load(&Folder::new().write("model.glb", file.glb())).unwrap()
+    load_gltf(file).unwrap()
 }
 
 #[test]
@@ -222,4 +222,82 @@ fn a_model_by_itself_with_lights_is_exposed_for_them() {
     let scene = Scene::open(folder.write("a.glb", file.glb())).unwrap();
     assert!(scene.lights.is_empty());
     assert_eq!(scene.post.exposure, Exposure::Fixed(1.0 / 1024.0));
+}
+
+#[test]
+fn an_integer_may_be_written_with_a_fraction_or_an_exponent() {
+    let file = Gltf::square();
+    let text = (file.text(None).replace("\"count\": 4", "\"count\": 4.0"))
+        .replace("5126", "5.126e3")
+        .replace("\"mesh\": 0", "\"mesh\": 0.0");
+    let found = load(&Folder::new().write("a.gltf", text)).unwrap();
+    assert_eq!(contents(&found), contents(&stage(&file)));
+}
+
+#[test]
+fn morph_targets_take_the_weights_of_the_node_or_else_of_the_mesh() {
+    let mut file = Gltf::square();
+    let (up, right) = (
+        file.floats(&[[0.0, 2.0, 0.0]; 4]),
+        file.floats(&[[1.0, 0.0, 0.0]; 4]),
+    );
+    file.primitive()["targets"] =
+        json!([{ "POSITION": up }, { "POSITION": right, "NORMAL": right }]);
+    file.json["meshes"][0]["weights"] = json!([0.5, 0]);
+    file.root(json!({ "mesh": 0, "weights": [-1, 1] }));
+    let stage = stage(&file);
+    let [first, second] = [0, 1].map(|at| &stage.batches[at].mesh);
+    assert_near(first.bounds.center(), [0.0, 1.0, 0.0]);
+    assert_near(second.bounds.center(), [1.0, -2.0, 0.0]);
+    assert_near(second.normals[0], [FRAC_1_SQRT_2, 0.0, FRAC_1_SQRT_2]);
+}
+
+#[test]
+fn a_scale_of_zero_on_one_axis_flattens_and_on_two_hides() {
+    let mut file = Gltf::square();
+    let eighth_turn = [0.0, (PI / 8.0).sin(), 0.0, (PI / 8.0).cos()];
+    file.nodes(
+        &[0, 2],
+        json!([
+            { "children": [1], "scale": [1, 1, 0] },
+            { "mesh": 0, "rotation": eighth_turn },
+            { "mesh": 0, "scale": [0, 0, 1] },
+        ]),
+    );
+    let stage = stage(&file);
+    assert_near(stage.bounds.max, [FRAC_1_SQRT_2, 1.0, 0.0]);
+    let [instance] = stage.batches[0].instances[..] else {
+        panic!("one instance")
+    };
+    let normal = instance.transform.matrix3.inverse().transpose() * Vec3::Z;
+    assert_near(normal.normalize(), Vec3::Z);
+}
+
+#[test]
+fn normals_that_are_not_finite_or_too_few_are_made_from_the_faces() {
+    for normals in [&[[f32::NAN, 0.0, 0.0]; 4][..], &[[1.0, 0.0, 0.0]; 2]] {
+        let mut file = Gltf::square();
+        file.primitive()["attributes"]["NORMAL"] = json!(file.floats(normals));
+        assert_eq!(contents(&stage(&file)), contents(&stage(&Gltf::square())));
+    }
+}
+
+#[test]
+fn a_file_of_lights_alone_lights_a_scene_with_shadows_on_request() {
+    let (folder, mut file) = (Folder::new(), Gltf::square());
+    file.nodes(&[], json!([]));
+    file.light(json!({ "type": "point" }), [1.0, 2.0, 3.0]);
+    folder.write("lamp.glb", file.glb());
+    for (key, shadow) in [("", false), ("light_shadows = true", true)] {
+        let stage = load_toml(
+            &folder,
+            &format!("[[object]]\n[[object]]\nmesh = 'lamp.glb'\n{key}"),
+        );
+        let lamp = stage.lights.iter().next().unwrap();
+        assert_eq!(
+            (lamp.position, lamp.shadow),
+            (Vec3::new(1.0, 2.0, 3.0), shadow)
+        );
+        assert_eq!(stage.bounds.max, Vec3::ONE);
+    }
 }

@@ -1,13 +1,19 @@
 //! Tests that look inside a stage. Those that need only the public API are in `tests/import`.
 
+mod compression;
 #[path = "../../../tests/import/fixtures.rs"]
 mod fixtures;
 mod gltf;
+mod gltf_extensions;
+mod images;
 mod loader;
 mod lut;
+mod model_scene;
 mod mtl;
 mod obj;
+mod ply;
 mod properties;
+mod stl;
 mod textures;
 
 use std::fmt::Write;
@@ -18,7 +24,7 @@ use glam::Vec3;
 
 use crate::stage::{Batch, Shading};
 use crate::{Scene, Stage};
-use fixtures::Folder;
+use fixtures::{Folder, Gltf};
 
 /// The model as it stands in its file.
 fn load(path: &Path) -> Result<Stage> {
@@ -30,6 +36,10 @@ fn load(path: &Path) -> Result<Stage> {
 
 fn load_obj(text: impl AsRef<[u8]>) -> Result<Stage> {
     load(&Folder::new().write("model.obj", text))
+}
+
+fn load_gltf(file: &Gltf) -> Result<Stage> {
+    load(&Folder::new().write("model.glb", file.glb()))
 }
 
 fn load_toml(folder: &Folder, text: &str) -> Stage {
@@ -114,7 +124,11 @@ fn assert_sound(stage: &Stage) {
             assert!(length == 0 || length == count);
         }
         for lod in &mesh.lods {
-            assert!(!lod.indices.is_empty() && lod.indices.len() % 3 == 0 && lod.error.is_finite());
+            assert!(
+                !lod.indices.is_empty()
+                    && lod.indices.len() % mesh.topology.corners() == 0
+                    && lod.error.is_finite()
+            );
             assert!(lod.indices.iter().all(|&index| (index as usize) < count));
         }
         assert!(!instances.is_empty());

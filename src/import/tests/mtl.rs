@@ -69,6 +69,7 @@ fn d_wins_over_tr() {
         ("Tr 0.25", 0.75, AlphaMode::Blend),
         ("d 0.5\nTr 0.25", 0.5, AlphaMode::Blend),
         ("Tr 1\nd 1", 1.0, AlphaMode::Opaque),
+        ("Tr 1.000000", 1.0, AlphaMode::Opaque),
     ] {
         let material = material(&folder, statements);
         assert_eq!((material.opacity, material.alpha), (opacity, alpha));
@@ -215,4 +216,17 @@ fn tangents_exist_only_for_relief_and_follow_mirrored_coordinates() {
             assert_near(Vec3::Z.cross(tangent.truncate()) * tangent.w, Vec3::Y);
         }
     }
+}
+
+#[test]
+fn a_shininess_of_zero_is_no_highlight_and_a_bad_value_is_passed_over() {
+    let found = material(&Folder::new(), "Kd 0.5 nan 1\nKs 1 1 1\nNs 0\nKe 1 2 3");
+    assert!(matches!(
+        found.shading,
+        Shading::BlinnPhong { specular: 0.0, .. }
+    ));
+    assert_eq!(
+        (found.diffuse, found.emission),
+        (Vec3::splat(0.8), Vec3::new(1.0, 2.0, 3.0))
+    );
 }

@@ -48,10 +48,12 @@ fn every_way_of_writing_a_face_gives_the_same_model() {
     for variant in [
         format!("{CORNERS}f -4 -3 -2 -1\nv 9 9 9\n"),
         format!("f 1 2 3 4\n{CORNERS}"),
+        format!("{CORNERS}f 1/1/1 2/2/2 3/3/3 4/4/4\n"),
+        format!("{CORNERS}vn 1 0 0\nf 1/-1/1 2/-1/1 3/-1/1 4/-1/2\n"),
         format!("{CORNERS}vn 0 0 0\nf 1//1 2//1 3//1 4//1\n"),
         format!("{CORNERS}vn 0 0 7\nf 1//1 2//1 3//1\nf 1 3 4\n"),
         format!("{CORNERS}f 1// 2// 3/0/0 4/\n"),
-        format!("{CORNERS}f 1 2 3 4\nf 1 1 2\nf 1 2\nl 1 2 3 4\np 1\n"),
+        format!("{CORNERS}f 1 2 3 4\nf 1 1 2\nf 1 2\nl 1\ncurv 0 1 1 2\n"),
         format!("{}f 1 2 3 4\n", CORNERS.replace('\n', " 1.0\n")),
         format!("{}f 1 2 3 4\n", CORNERS.replacen(" 0\n", " 0 1 1 1\n", 2)),
         format!("{CORNERS}usemtl\nf 1 2 3 4\nusemtl unknown\ng\no\n"),
@@ -205,5 +207,31 @@ fn levels_of_detail_shrink_and_keep_the_seam_between_materials() {
             seam.filter(|(index, _)| coarsest.contains(index)).count(),
             101
         );
+    }
+}
+
+#[test]
+fn a_non_finite_attribute_in_any_spelling_costs_only_itself() {
+    let model = |uv: &str, normal: &str, color: &str| {
+        let text = SQUARE.replace("vt 1 1", uv).replace("vn 0 0 1", normal);
+        contents(&load_obj(text.replace("v 1 1 0", &format!("v 1 1 0 {color}"))).unwrap())
+    };
+    let expected = model("vt 0 0", "vn 0 0 1", "");
+    for bad in [
+        "nan",
+        "-nan(ind)",
+        "NaNQ",
+        "1.#QNAN0",
+        "-1.#IND00",
+        "1.#INF",
+        "-Infinity",
+        "1e39",
+    ] {
+        let found = model(
+            &format!("vt {bad} 1"),
+            &format!("vn 1 {bad} 0"),
+            &format!("0 0 {bad}"),
+        );
+        assert_eq!(found, expected, "{bad}");
     }
 }

@@ -33,7 +33,17 @@ pub(crate) struct Sky {
 }
 
 impl Sky {
-    /// Radiance is clamped to what a half float holds, and NaN counts as black.
+    /// NaN counts as black, and infinity as the half float that overflowed to it.
+    pub fn usable_radiance(value: f32) -> f32 {
+        const SUMMABLE: f32 = 1e15;
+        match value {
+            f32::INFINITY => half::f16::MAX.into(),
+            0.0.. => value.min(SUMMABLE),
+            _ => 0.0,
+        }
+    }
+
+    /// The light is summed at full range; only the stored texels are clamped to half floats.
     /// The image must not be empty.
     pub fn from_panorama(name: &str, image: &Rgb32FImage) -> Self {
         let full = Panorama::from_image(image);

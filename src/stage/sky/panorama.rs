@@ -7,7 +7,7 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use image::Rgb32FImage;
 
-use crate::stage::Level;
+use crate::stage::{Level, Sky};
 
 pub(super) struct Panorama {
     pub width: usize,
@@ -18,11 +18,13 @@ pub(super) struct Panorama {
 
 impl Panorama {
     pub fn from_image(image: &Rgb32FImage) -> Self {
-        let storable = |c: f32| if c > 0.0 { c.min(f16::MAX.into()) } else { 0.0 };
         Self {
             width: image.width() as usize,
             height: image.height() as usize,
-            texels: image.pixels().map(|p| p.0.map(storable).into()).collect(),
+            texels: image
+                .pixels()
+                .map(|p| p.0.map(Sky::usable_radiance).into())
+                .collect(),
         }
     }
 
@@ -67,8 +69,12 @@ impl Panorama {
     pub fn to_level(&self) -> Level {
         let mut bytes = Vec::with_capacity(self.texels.len() * size_of::<[f16; 4]>());
         let mut halves = vec![f16::ZERO; 4 * self.width];
+        let largest = Vec3A::splat(f16::MAX.into());
         for row in self.texels.chunks(self.width) {
-            let rgba: Vec<_> = row.iter().map(|texel| texel.extend(1.0)).collect();
+            let rgba: Vec<_> = row
+                .iter()
+                .map(|texel| texel.min(largest).extend(1.0))
+                .collect();
             halves.convert_from_f32_slice(bytemuck::cast_slice(&rgba));
             bytes.extend_from_slice(bytemuck::cast_slice(&halves));
         }

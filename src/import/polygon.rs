@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::import::geometry::Vertex;
+use super::geometry::Vertex;
 
 /// Calls `emit` with triangles that cover the polygon and wind as it does.
 pub(super) fn triangulate(vertices: &[Vertex], corners: &[u32], mut emit: impl FnMut([u32; 3])) {

@@ -1,60 +1,12 @@
-//! The scene around a model that is opened by itself.
+//! The exposure for a model that brings its own lights.
 
-use std::path::Path;
-
-use anyhow::Result;
 use glam::{DVec3, Vec3};
 
-use super::model::{Model, ModelLight};
-use super::{files, gltf, limits};
-use crate::scene::{Antialias, Exposure, Light, LightKind, Scene, SkySource};
-
-/// The longest side of the model, whatever its own units.
-pub(super) const SIZE: f32 = 2.0;
-const BACKGROUND: Vec3 = Vec3::new(0.030, 0.032, 0.036);
-
-pub(super) fn scene(path: &Path) -> Result<Scene> {
-    files::check(path, limits::FILE_BYTES)?;
-    let mut scene = Scene::default();
-    scene.set_model(path);
-    scene.environment.sky = Some(SkySource::BuiltIn("studio".to_owned()));
-    scene.environment.show_sky = false;
-    scene.environment.background = BACKGROUND;
-    scene.post.antialias = Antialias::Fxaa;
-
-    let is_obj = files::extension(path) == "obj";
-    let lit = if is_obj {
-        None
-    } else {
-        gltf::read_if_lit(path)?
-    };
-    match lit.as_ref().and_then(bright_irradiance) {
-        Some(irradiance) => expose_for_own_lights(&mut scene, irradiance),
-        // Metals need a bright sky; an OBJ is mostly pale plaster, which it would flatten.
-        None => add_studio_lights(&mut scene, if is_obj { 0.2 } else { 0.6 }),
-    }
-    Ok(scene)
-}
-
-/// Key, fill and rim. They cast no shadows, so they also reach the inside of a room.
-fn add_studio_lights(scene: &mut Scene, sky_light: f32) {
-    let light = |direction: [f32; 3], color: [f32; 3], intensity| Light {
-        kind: LightKind::Directional,
-        direction: direction.into(),
-        color: color.into(),
-        intensity,
-        ..Light::default()
-    };
-    scene.environment.sky_light = Some(sky_light);
-    scene.lights = vec![
-        light([0.55, -0.75, -0.35], [1.0, 0.96, 0.9], 0.45),
-        light([-0.8, 0.2, -0.4], [0.85, 0.92, 1.0], 0.05),
-        light([-0.3, -0.4, 0.9], [1.0, 1.0, 1.0], 0.1),
-    ];
-}
+use crate::import::model::{Model, ModelLight};
+use crate::scene::{Exposure, LightKind, Scene};
 
 /// Exposes for the model's lights, in whole stops, and keeps all else faint beside them.
-fn expose_for_own_lights(scene: &mut Scene, irradiance: f64) {
+pub(super) fn expose_for_own_lights(scene: &mut Scene, irradiance: f64) {
     const FAINT_SKY: f32 = 0.1;
     let level = irradiance.log2().round().clamp(-24.0, 24.0).exp2() as f32;
     scene.post.exposure = Exposure::Fixed(1.0 / level);
@@ -65,7 +17,7 @@ fn expose_for_own_lights(scene: &mut Scene, irradiance: f64) {
 }
 
 /// The light on the brighter of the lit parts of the model; `None` if it has no lights.
-fn bright_irradiance(model: &Model) -> Option<f64> {
+pub(super) fn bright_irradiance(model: &Model) -> Option<f64> {
     const BRIGHTER_THAN: f64 = 0.9;
     let strongest = model.lights.iter().map(brightness).reduce(f64::max);
     strongest.filter(|&strongest| strongest > 0.0)?;

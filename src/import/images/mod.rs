@@ -1,15 +1,20 @@
 //! Image files into pixels.
 
+mod ktx;
+mod openexr;
+mod radiance;
+
+use std::fmt::Display;
 use std::io::Cursor;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::cache::{ByAddress, SourceFiles};
-use super::files;
 use super::limits::{self, at_most};
 use super::progress::Progress;
+use super::{files, panics};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum ImageSource {
@@ -48,18 +53,47 @@ impl ImageSource {
 
 /// The contents decide the format. Only TGA, which has no signature, needs `by_name`.
 fn decode(bytes: &[u8], by_name: Option<ImageFormat>) -> Result<DynamicImage> {
-    let format = (image::guess_format(bytes).ok().or(by_name))
-        .filter(ImageFormat::reading_enabled)
-        .context("not a PNG, JPEG, TGA, BMP, EXR or HDR image")?;
-    // These errors repeat their causes, so only the outermost is kept.
-    let damaged = |error| anyhow!("the image is damaged or cut short: {error}");
-    let reader = ImageReader::with_format(Cursor::new(bytes), format);
-    let decoder = reader.into_decoder().map_err(damaged)?;
-    let [width, height] = <[u32; 2]>::from(decoder.dimensions()).map(u64::from);
+    panics::as_errors(|| {
+        if bytes.starts_with(ktx::SIGNATURE) {
+            return ktx::decode(bytes);
+        }
+        if bytes.starts_with(radiance::SIGNATURE) {
+            return radiance::decode(bytes);
+        }
+        let format = (image::guess_format(bytes).ok().or(by_name))
+            .filter(ImageFormat::reading_enabled)
+            .context("not a PNG, JPEG, WebP, KTX2, TGA, BMP, EXR or HDR image")?;
+        if format == ImageFormat::OpenExr
+            && let Some(grey) = openexr::decode_if_grey(bytes)?
+        {
+            return Ok(grey);
+        }
+        let reader = ImageReader::with_format(Cursor::new(bytes), format);
+        read_pixels(reader.into_decoder())
+    })
+}
+
+fn read_pixels(decoder: Result<impl ImageDecoder, ImageError>) -> Result<DynamicImage> {
+    let explain = |error| match error {
+        ImageError::Unsupported(error) => anyhow!("{error}"),
+        other => damaged(other),
+    };
+    let decoder = decoder.map_err(explain)?;
+    let (width, height) = decoder.dimensions();
+    check_size(width.into(), height.into())?;
+    DynamicImage::from_decoder(decoder).map_err(explain)
+}
+
+/// The decoders' errors repeat their causes, so only the outermost is kept.
+fn damaged(error: impl Display) -> anyhow::Error {
+    anyhow!("the image is damaged or cut short: {error}")
+}
+
+fn check_size(width: u64, height: u64) -> Result<()> {
     at_most(width.max(height), limits::IMAGE_SIDE, "pixels along a side")?;
     at_most(width * height, limits::IMAGE_PIXELS, "pixels")?;
     ensure!(width * height > 0, "the image has no pixels");
-    DynamicImage::from_decoder(decoder).map_err(damaged)
+    Ok(())
 }
 
 /// Images of floating-point numbers are linear already; all others are sRGB.
@@ -81,5 +115,13 @@ pub(super) fn srgb_to_linear(value: f32) -> f32 {
         value / 12.92
     } else {
         ((value + 0.055) / 1.055).powf(2.4)
+    }
+}
+
+pub(super) fn linear_to_srgb(value: f32) -> f32 {
+    if value <= 0.003_130_8 {
+        value * 12.92
+    } else {
+        1.055 * value.powf(1.0 / 2.4) - 0.055
     }
 }
