@@ -48,10 +48,11 @@ fn a_damaged_or_vast_draco_stream_is_refused() {
         load_gltf(&draco(|stream| stream.truncate(60))),
         &["model.glb", "mesh 0", "Draco", "cut short"],
     );
-    // The header of a sequential mesh, and counts of 2^27 faces and points.
+    // The counts of vertices, faces and symbols, each made 2^26.
     let file = draco(|stream| {
-        stream[8] = 0;
-        stream.splice(11..11, [0x80, 0x80, 0x80, 0x40].repeat(2));
+        for at in [15, 13, 12] {
+            stream.splice(at..=at, [0x80, 0x80, 0x80, 0x20]);
+        }
     });
     assert_fails(load_gltf(&file), &["Draco", "over the limit"]);
     // `load` holds whatever it accepts to the stage's promises.
