@@ -1,6 +1,11 @@
 //! Vulkan layers take their settings from the environment. Changing a running process's
 //! environment is unsound once it has threads, so the program starts itself again.
 
+#![cfg_attr(
+    target_os = "macos",
+    allow(dead_code, reason = "macOS has no `capture`")
+)]
+
 use std::env;
 use std::process::Command;
 
