@@ -3,16 +3,15 @@
 #pragma variant HALF_STORAGE
 #include "post.glsl"
 
-// In the order of `BloomExtract`.
-const uint EXCESS = 0u;
-layout(constant_id = OPTION_KIND) const uint EXTRACT = EXCESS;
+const uint EXTRACT_EXCESS = 0u, EXTRACT_LUMINANCE = 1u;
+layout(constant_id = 3) const uint EXTRACT = EXTRACT_EXCESS;
 // A block's side.
-layout(constant_id = OPTION_SIDE) const int BLOCK = 1;
+layout(constant_id = 7) const int BLOCK = 1;
 
-layout(push_constant) uniform Constants { float threshold; } constants;
+layout(push_constant) uniform ExtractConstants { float threshold; } constants;
 
 vec3 bright(vec3 color) {
-    if (EXTRACT == EXCESS) {
+    if (EXTRACT == EXTRACT_EXCESS) {
         return max(color - constants.threshold, 0.0);
     }
     return luma(color) > constants.threshold ? color : vec3(0.0);

@@ -2,9 +2,9 @@
 // Takes one glow into the mean of the wider ones, which is half its size.
 #include "post.glsl"
 
-layout(set = 0, binding = SLOT_BLOOM) uniform sampler2D wider;
+layout(set = 0, binding = 4) uniform sampler2D wider;
 
-layout(push_constant) uniform Constants { float wider_share; } constants;
+layout(push_constant) uniform MergeConstants { float wider_share; } constants;
 
 void main() {
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy);

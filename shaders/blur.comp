@@ -5,13 +5,13 @@
 // That saves most of what shared memory would, and needs no barrier.
 #include "post.glsl"
 
-layout(constant_id = OPTION_RADIUS) const int RADIUS = 4;
-layout(constant_id = OPTION_VERTICAL) const bool VERTICAL = false;
+layout(constant_id = 0) const int RADIUS = 4;
+layout(constant_id = 1) const bool VERTICAL = false;
 // Whether the source is twice the size, and averaged down on the way.
-layout(constant_id = OPTION_HALVE) const bool HALVE = false;
+layout(constant_id = 2) const bool HALVE = false;
 
 // From the centre outwards.
-layout(push_constant) uniform Constants { vec4 weights[LIMIT_BLUR_WEIGHTS / 4]; } constants;
+layout(push_constant) uniform BlurConstants { vec4 weights[LIMIT_BLUR_WEIGHTS / 4]; } constants;
 
 vec3 tap(ivec2 texel) {
     if (!HALVE) {

@@ -1,33 +1,33 @@
 #version 450
 // One workgroup a tile: finds its depth bounds, culls lights into shared memory, and shades.
 #include "gbuffer_textures.glsl"
+#include "light_bounds.glsl"
+#include "light_range.glsl"
 #include "lights.glsl"
 
-layout(local_size_x = LIMIT_COMPUTE_TILE, local_size_y = LIMIT_COMPUTE_TILE) in;
-const uint THREADS = LIMIT_COMPUTE_TILE * LIMIT_COMPUTE_TILE;
+const uint TILE = 16u, THREADS = TILE * TILE;
+layout(local_size_x = TILE, local_size_y = TILE) in;
 
 // Enough for one bit for each light of the range, and 0 if there are none.
-layout(constant_id = OPTION_WORDS) const uint WORDS = 1u;
+layout(constant_id = 12) const uint WORDS = 1u;
 
-layout(set = 0, binding = SLOT_LIGHT_BOUNDS, rgba32f) uniform readonly imageBuffer light_bounds;
-layout(set = 0, binding = SLOT_TARGET, rgba16f) uniform image2D hdr;
-
-// The local lights of this draw. Many are split among several: see `passes/shading.rs`.
-layout(push_constant) uniform Constants { uvec2 range; } constants;
+layout(set = 0, binding = 2, rgba16f) uniform image2D hdr;
 
 shared uint nearest, furthest;
+// Not sized by WORDS, since MoltenVK before 1.3 cannot do that with a specialisation constant.
+const uint MOST_WORDS = LIMIT_LIGHTS_PER_DRAW / 32;
 // A mask cannot overflow as a list could, and gives the lights in a fixed order.
-shared uint mask[WORDS + 1u];
+shared uint mask[MOST_WORDS];
 // The words of the mask that have a light, so that no pixel has to look through all.
-shared uint filled_list[WORDS + 1u], filled_words;
+shared uint filled_list[MOST_WORDS], filled_words;
 
 void cull() {
-    vec2 low = (vec2(gl_WorkGroupID.xy * LIMIT_COMPUTE_TILE) - globals.size / 2.0) / globals.focal;
-    vec2 high = low + LIMIT_COMPUTE_TILE / globals.focal;
+    vec2 low = (vec2(gl_WorkGroupID.xy * TILE) - globals.size / 2.0) / globals.focal;
+    vec2 high = low + float(TILE) / globals.focal;
     vec2 low_scale = inversesqrt(1.0 + low * low), high_scale = inversesqrt(1.0 + high * high);
     vec2 depths = uintBitsToFloat(uvec2(nearest, furthest));
     for (int light = inputs.range.x + int(gl_LocalInvocationIndex); light < inputs.range.y; light += int(THREADS)) {
-        vec4 sphere = imageLoad(light_bounds, light);
+        vec4 sphere = load_vector(light_bounds, light);
         vec2 aside = max((low * sphere.z - sphere.xy) * low_scale, (sphere.xy - high * sphere.z) * high_scale);
         if (max(max(aside.x, aside.y), max(depths.x - sphere.z, sphere.z - depths.y)) <= sphere.w) {
             atomicOr(mask[light - inputs.range.x >> 5], 1u << (light & 31));
@@ -52,7 +52,7 @@ vec3 culled_lights(Surface surface) {
 }
 
 void main() {
-    inputs = fetch_lighting_inputs(constants.range);
+    inputs = fetch_lighting_inputs(light_range.first, light_range.end);
     // Threads beyond the picture's edge stay, because all must reach every barrier.
     ivec2 pixel = min(ivec2(gl_GlobalInvocationID.xy), ivec2(globals.size) - 1);
     float depth = fetch_depth(pixel);
@@ -63,7 +63,7 @@ void main() {
         nearest = floatBitsToUint(1e38);
         furthest = 0u;
     }
-    for (uint word = gl_LocalInvocationIndex; word <= WORDS; word += THREADS) {
+    for (uint word = gl_LocalInvocationIndex; word < WORDS; word += THREADS) {
         mask[word] = 0u;
     }
     barrier();

@@ -4,12 +4,16 @@
 // Working from the lights' side, the cost follows the tiles that are covered, not tiles
 // times lights. OR gives the same masks in any order, so the picture is repeatable.
 #include "globals.glsl"
+#include "light_bounds.glsl"
 
-layout(local_size_x = LIMIT_CULL_LIGHTS, local_size_y = LIMIT_CULL_THREADS) in;
+// Lights, rows of tiles, columns. A GPU wants many short threads, and a CPU few long ones.
+#ifdef CPU
+layout(local_size_x = 32, local_size_y = 4, local_size_z = 1) in;
+#else
+layout(local_size_x = 8, local_size_y = 8, local_size_z = 4) in;
+#endif
 
-// Spheres in view space: x right, y down, z forward.
-layout(set = 0, binding = SLOT_LIGHT_BOUNDS, rgba32f) uniform readonly imageBuffer light_bounds;
-layout(set = 0, binding = SLOT_TILE_MASKS, std430) buffer TileMasks { uint tile_masks[]; };
+layout(set = 0, binding = 9, std430) buffer TileMasks { uint entries[]; } tile_masks;
 
 // The first and last tile that a circle covers along one axis of the picture.
 ivec2 tile_span(float side, float z, float radius, float size) {
@@ -30,14 +34,14 @@ void main() {
     if (light >= globals.local_lights) {
         // This changes nothing. But validation layer 1.3.239 takes atomics for mere reads,
         // and without one plain store it would miss every hazard that follows this pass.
-        if (gl_GlobalInvocationID.xy == uvec2(0u)) {
-            tile_masks[0] = 0u;
+        if (gl_GlobalInvocationID == uvec3(0u)) {
+            tile_masks.entries[0] = 0u;
         }
         return;
     }
-    vec4 sphere = imageLoad(light_bounds, int(light));
+    vec4 sphere = load_vector(light_bounds, int(light));
     ivec2 rows = tile_span(sphere.y, sphere.z, sphere.w, globals.size.y);
-    for (int row = rows.x + int(gl_LocalInvocationID.y); row <= rows.y; row += LIMIT_CULL_THREADS) {
+    for (int row = rows.x + int(gl_LocalInvocationID.y); row <= rows.y; row += int(gl_WorkGroupSize.y)) {
         // A row is a wedge between two planes through the eye. If the centre is outside it,
         // the circle that the nearer plane cuts from the sphere bounds all that is inside.
         vec2 slopes = (vec2(ivec2(row, row + 1) << globals.tile_shift) - globals.size.y / 2.0) / globals.focal;
@@ -48,9 +52,9 @@ void main() {
         float z = sphere.z + gap * slopes[plane] * inverse_length[plane];
         ivec2 columns = tile_span(sphere.x, z, sqrt(max(sphere.w * sphere.w - gap * gap, 0.0)), globals.size.x);
 
-        for (int column = columns.x; column <= columns.y; column++) {
+        for (int column = columns.x + int(gl_LocalInvocationID.z); column <= columns.y; column += int(gl_WorkGroupSize.z)) {
             uint tile = uint(row) * globals.tiles.x + uint(column);
-            atomicOr(tile_masks[tile * globals.mask_words + (light >> 5)], 1u << (light & 31u));
+            atomicOr(tile_masks.entries[tile * globals.mask_words + (light >> 5)], 1u << (light & 31u));
         }
     }
 }

@@ -3,14 +3,13 @@
 #define SOURCE_FORMAT rgba32f
 #include "finish.glsl"
 
-// As `passes/effects.rs` numbers them.
-const uint COLOR_MATRIX = 0u, KERNEL = 1u, SOBEL = 2u, RIPPLE = 3u;
-layout(constant_id = OPTION_KIND) const uint EFFECT = COLOR_MATRIX;
+const uint FILTER_COLOR_MATRIX = 0u, FILTER_KERNEL = 1u, FILTER_SOBEL = 2u, FILTER_RIPPLE = 3u;
+layout(constant_id = 3) const uint FILTER = FILTER_COLOR_MATRIX;
 
 // Row by row from the top, already flipped.
-layout(set = 0, binding = SLOT_KERNEL, rgba32f) uniform readonly imageBuffer weights;
+layout(set = 0, binding = 4, rgba32f) uniform readonly imageBuffer kernel;
 
-layout(push_constant) uniform Constants {
+layout(push_constant) uniform EffectConstants {
     mat4 color_matrix;
     ivec2 radius;
     float bias;
@@ -21,7 +20,7 @@ vec3 convolve(ivec2 pixel) {
     int index = 0;
     for (int y = -constants.radius.y; y <= constants.radius.y; y++) {
         for (int x = -constants.radius.x; x <= constants.radius.x; x++) {
-            sum += imageLoad(weights, index++).r * fetch(pixel + ivec2(x, y)).rgb;
+            sum += imageLoad(kernel, index++).r * fetch(pixel + ivec2(x, y)).rgb;
         }
     }
     return sum;
@@ -55,9 +54,9 @@ vec3 ripple(ivec2 pixel) {
 void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
     vec3 color;
-    if (EFFECT == COLOR_MATRIX) color = (constants.color_matrix * vec4(fetch(pixel).rgb, 1.0)).rgb;
-    if (EFFECT == KERNEL) color = convolve(pixel);
-    if (EFFECT == SOBEL) color = sobel(pixel);
-    if (EFFECT == RIPPLE) color = ripple(pixel);
+    if (FILTER == FILTER_COLOR_MATRIX) color = (constants.color_matrix * vec4(fetch(pixel).rgb, 1.0)).rgb;
+    if (FILTER == FILTER_KERNEL) color = convolve(pixel);
+    if (FILTER == FILTER_SOBEL) color = sobel(pixel);
+    if (FILTER == FILTER_RIPPLE) color = ripple(pixel);
     finish(pixel, color);
 }

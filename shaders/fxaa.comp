@@ -1,7 +1,7 @@
 #version 450
 // Fast approximate anti-aliasing, after Timothy Lottes: finds an edge through the pixel,
 // follows it to its ends, and blends across it by how far along the step the pixel is.
-#define SOURCE_FORMAT rgba32f
+#define SOURCE_FORMAT rgb10_a2
 #include "finish.glsl"
 
 const float LEAST_CONTRAST = 0.0312, RELATIVE_CONTRAST = 0.125, SUBPIXEL_BLEND = 0.75;

@@ -2,7 +2,6 @@
 // Writes a surface into the G-buffer.
 #pragma variant DETAILED
 #pragma variant EMISSIVE
-#pragma variant DETAILED EMISSIVE
 #include "gbuffer.glsl"
 #include "mesh_surface.glsl"
 

@@ -1,7 +1,7 @@
 #version 450
 // A mesh's vertices, for the geometry and forward passes.
 #pragma variant COLORED
-#pragma variant COLORED DETAILED
+#pragma variant DETAILED
 #include "instance.glsl"
 #include "material.glsl"
 
@@ -28,7 +28,7 @@ layout(location = 3) out vec4 tangent;
 invariant gl_Position;
 
 void main() {
-    gl_Position = globals.clip_from_world * placed_position();
+    gl_Position = globals.clip_from_world * world_position();
     vec3 normal = mesh_normal * mat3(shading_x.xyz, shading_y.xyz, shading_z.xyz);
     normal_and_stripe = vec4(safe_normalize(normal), mesh_position.y * material.stripe_scale + material.stripe_offset);
     color = vec4(material.diffuse * vec3(shading_x.w, shading_y.w, shading_z.w), material.opacity);

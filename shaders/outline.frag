@@ -1,6 +1,6 @@
 #version 450
 
-layout(push_constant) uniform Constants { vec4 color; vec2 shift; } constants;
+layout(push_constant) uniform OutlineConstants { vec4 color; vec2 shift; } constants;
 layout(location = 0) out vec4 hdr;
 
 void main() {

@@ -2,13 +2,13 @@
 // Lets light through a cut-out's holes. Other casters need no fragment shader.
 #include "material.glsl"
 
-layout(set = 1, binding = SLOT_DIFFUSE_MAP) uniform sampler2D diffuse_map;
+layout(set = 1, binding = 1) uniform sampler2D diffuse_map;
 
 layout(location = 0) in vec4 uvs;
 layout(location = 1) in float alpha;
 
 void main() {
-    if (material.opacity * alpha * texture(diffuse_map, map_uv(SLOT_DIFFUSE_MAP, uvs)).a < material.alpha_cutoff) {
+    if (material.opacity * alpha * texture(diffuse_map, map_uv(DIFFUSE_MAP, uvs)).a < material.alpha_cutoff) {
         discard;
     }
 }

@@ -3,7 +3,7 @@
 #pragma variant CUT_OUT
 #include "instance.glsl"
 
-layout(push_constant) uniform Constants { mat4 clip_from_world; } constants;
+layout(push_constant) uniform ShadowConstants { mat4 clip_from_world; } constants;
 
 #ifdef CUT_OUT
 layout(location = 8) in vec4 mesh_color;
@@ -13,7 +13,7 @@ layout(location = 1) out float alpha;
 #endif
 
 void main() {
-    gl_Position = constants.clip_from_world * placed_position();
+    gl_Position = constants.clip_from_world * world_position();
 #ifdef CUT_OUT
     uvs = mesh_uvs;
     alpha = mesh_color.a;

@@ -3,17 +3,17 @@
 #include "gbuffer_textures.glsl"
 #include "tiles.glsl"
 
-layout(local_size_x = LIMIT_GROUP_SIDE, local_size_y = LIMIT_GROUP_SIDE) in;
+layout(local_size_x = 8, local_size_y = 8) in;
 
-// As `passes/show.rs` numbers them.
-const uint POSITION = 0u, NORMAL = 1u, ALBEDO = 2u, SPECULAR = 3u, DEPTH = 4u, LIGHT_COUNT = 5u, SIDE_BY_SIDE = 6u;
-layout(constant_id = OPTION_KIND) const uint PART = POSITION;
+const uint PART_POSITION = 0u, PART_NORMAL = 1u, PART_ALBEDO = 2u, PART_SPECULAR = 3u;
+const uint PART_DEPTH = 4u, PART_LIGHT_COUNT = 5u, PART_SIDE_BY_SIDE = 6u;
+layout(constant_id = 3) const uint PART = PART_POSITION;
 // The values as they are, for a floating-point file.
-layout(constant_id = OPTION_RAW) const bool RAW = false;
+layout(constant_id = 4) const bool RAW = false;
 
-layout(set = 0, binding = SLOT_TARGET) uniform writeonly image2D target;
+layout(set = 0, binding = 2) uniform writeonly image2D target;
 
-layout(push_constant) uniform Constants {
+layout(push_constant) uniform ShowGBufferConstants {
     vec3 scene_min;
     float nearest;
     vec3 scene_size;
@@ -25,7 +25,7 @@ float count_lights(ivec2 pixel, float z) {
     if (globals.local_lights == 0u) {
         return float(count);
     }
-    TileWalk walk = start_walk(fetch_lighting_inputs(uvec2(0u, ~0u)), vec2(pixel), z);
+    TileWalk walk = start_walk(fetch_lighting_inputs(0u, ~0u), vec2(pixel), z);
     for (; walk.bits != 0u; next_word(walk)) {
         count += bitCount(walk.bits);
     }
@@ -44,12 +44,12 @@ vec3 shown(uint part, ivec2 pixel) {
     Surface surface = fetch_surface(pixel, depth);
     vec3 position = surface.position + globals.eye;
     vec3 value = vec3(0.0);
-    if (part == POSITION) value = RAW ? position : (position - constants.scene_min) / constants.scene_size;
-    if (part == NORMAL) value = RAW ? surface.normal : 0.5 + 0.5 * surface.normal;
-    if (part == ALBEDO) value = RAW ? surface.albedo : pow(max(surface.albedo, 1e-20), vec3(1.0 / 2.2));
-    if (part == SPECULAR) value = vec3(surface.specular);
-    if (part == DEPTH) value = vec3(RAW ? surface.z : (constants.furthest - surface.z) / (constants.furthest - constants.nearest));
-    if (PART == LIGHT_COUNT) {
+    if (part == PART_POSITION) value = RAW ? position : (position - constants.scene_min) / constants.scene_size;
+    if (part == PART_NORMAL) value = RAW ? surface.normal : 0.5 + 0.5 * surface.normal;
+    if (part == PART_ALBEDO) value = RAW ? surface.albedo : pow(max(surface.albedo, 1e-20), vec3(1.0 / 2.2));
+    if (part == PART_SPECULAR) value = vec3(surface.specular);
+    if (part == PART_DEPTH) value = vec3(RAW ? surface.z : (constants.furthest - surface.z) / (constants.furthest - constants.nearest));
+    if (PART == PART_LIGHT_COUNT) {
         float count = count_lights(pixel, surface.z);
         value = RAW ? vec3(count) : heat(count);
     }
@@ -61,7 +61,7 @@ void main() {
     if (all(lessThan(pixel, size))) {
         // Side by side, each quarter of the picture has one of the first four parts.
         ivec2 quarter = 2 * pixel / size;
-        vec3 value = PART == SIDE_BY_SIDE ? shown(uint(quarter.x + 2 * quarter.y), 2 * pixel - quarter * size) : shown(PART, pixel);
+        vec3 value = PART == PART_SIDE_BY_SIDE ? shown(uint(quarter.x + 2 * quarter.y), 2 * pixel - quarter * size) : shown(PART, pixel);
         imageStore(target, pixel, vec4(value, 1.0));
     }
 }

@@ -3,11 +3,11 @@
 #include "post.glsl"
 
 // Whether it has one channel, which need not be filterable, or is radiance.
-layout(constant_id = OPTION_KIND) const bool GREY = false;
+layout(constant_id = 3) const bool GREY = false;
 // The values as they are, for a floating-point file.
-layout(constant_id = OPTION_RAW) const bool RAW = false;
+layout(constant_id = 4) const bool RAW = false;
 
-layout(push_constant) uniform Constants { vec2 uv_per_pixel; } constants;
+layout(push_constant) uniform ShowImageConstants { vec2 uv_per_pixel; } constants;
 
 void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);

@@ -2,7 +2,7 @@
 // The sky, wherever nothing was drawn.
 #include "sky.glsl"
 
-layout(set = 0, binding = SLOT_SKY) uniform sampler2D sky;
+layout(set = 0, binding = 14) uniform sampler2D sky;
 layout(location = 0) out vec4 hdr;
 
 void main() {

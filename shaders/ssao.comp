@@ -1,20 +1,19 @@
 #version 450
 // The share of the hemisphere over each pixel that nearby surfaces leave open.
-// It writes the openness, and the inverse depth for the blur.
 #define SOURCE_FORMAT r32f
 #include "gbuffer.glsl"
 #include "post.glsl"
 
-layout(set = 0, binding = SLOT_NORMAL) uniform usampler2D normals;
+layout(set = 0, binding = 5) uniform usampler2D gbuffer_normal;
 
 // A negative radius is a share of the distance to the camera's target.
-layout(push_constant) uniform Constants { float radius; } constants;
+layout(push_constant) uniform SsaoConstants { float radius; } constants;
 
 const int SAMPLES = 12;
 const float GOLDEN_ANGLE = 2.3999632;
 
 // Each pixel of a 4x4 block turns the kernel its own way; the blur then averages all 16.
-float turn_of(ivec2 pixel) {
+float rotation_of(ivec2 pixel) {
     ivec2 low = pixel & 1, high = pixel >> 1 & 1;
     return (float(8 * (low.x ^ low.y) + 4 * low.y + 2 * (high.x ^ high.y) + high.y) + 0.5) / 16.0;
 }
@@ -30,17 +29,17 @@ void main() {
     vec3 position = surface_at(pixel);
     float radius = constants.radius < 0.0 ? -constants.radius * globals.reach : constants.radius;
     mat3 axes = mat3(globals.ray_dx * globals.focal, globals.ray_dy * globals.focal, globals.forward);
-    vec3 n = unpack_normal(texelFetch(normals, pixel, 0).r) * axes;
+    vec3 n = unpack_normal(texelFetch(gbuffer_normal, pixel, 0).r) * axes;
     vec3 tangent = normalize(cross(n, abs(n.y) < 0.9 ? vec3(0, 1, 0) : vec3(1, 0, 0)));
 
-    float turn = turn_of(pixel), blocked = 0.0;
-    tangent = tangent * cos(2.0 * PI * turn) + cross(n, tangent) * sin(2.0 * PI * turn);
+    float rotation = rotation_of(pixel), blocked = 0.0;
+    tangent = tangent * cos(2.0 * PI * rotation) + cross(n, tangent) * sin(2.0 * PI * rotation);
     mat3 hemisphere = mat3(tangent, cross(n, tangent), n) * radius;
     for (int i = 0; i < SAMPLES; i++) {
         // Directions spiral out by their cosine, and most samples stay close to the point.
         float spread = (float(i) + 0.5) / float(SAMPLES), angle = float(i) * GOLDEN_ANGLE;
         vec3 direction = vec3(vec2(cos(angle), sin(angle)) * sqrt(spread), sqrt(1.0 - spread));
-        float extent = fract(float(i) * 0.618034 + 5.0 * turn);
+        float extent = fract(float(i) * 0.618034 + 5.0 * rotation);
         vec3 point = position + hemisphere * direction * (0.15 + 0.85 * extent * extent);
 
         vec2 seen = point.xy * (globals.focal / (positive(point.z) + 1e-30)) + globals.size / 2.0;
@@ -54,5 +53,5 @@ void main() {
     }
     // Squared, since what a corner blocks is itself in the dark.
     float open = 1.0 - blocked / float(SAMPLES), depth = globals.near / position.z;
-    store(ivec2(gl_GlobalInvocationID.xy), vec4(depth > 2e-12 ? open * open : 1.0, depth, 0.0, 0.0));
+    store(ivec2(gl_GlobalInvocationID.xy), vec4(depth > 2e-12 ? open * open : 1.0));
 }

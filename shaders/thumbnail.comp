@@ -3,18 +3,18 @@
 #pragma variant PACKED_NORMALS
 #include "gbuffer.glsl"
 
-layout(local_size_x = LIMIT_GROUP_SIDE, local_size_y = LIMIT_GROUP_SIDE) in;
+layout(local_size_x = 8, local_size_y = 8) in;
 
 #ifdef PACKED_NORMALS
-layout(set = 0, binding = SLOT_SOURCE) uniform usampler2D source;
+layout(set = 0, binding = 1) uniform usampler2D source;
 vec3 fetch(ivec2 texel) { return unpack_normal(texelFetch(source, texel, 0).r); }
 #else
-layout(set = 0, binding = SLOT_SOURCE) uniform sampler2D source;
+layout(set = 0, binding = 1) uniform sampler2D source;
 vec3 fetch(ivec2 texel) { return texelFetch(source, texel, 0).rgb; }
 #endif
-layout(set = 0, binding = SLOT_TARGET) uniform writeonly image2D sheet;
+layout(set = 0, binding = 2) uniform writeonly image2D sheet;
 
-layout(push_constant) uniform Cell { ivec2 corner; ivec2 size; } cell;
+layout(push_constant) uniform ThumbnailCell { ivec2 corner; ivec2 size; } cell;
 
 const int TAPS = 4;
 

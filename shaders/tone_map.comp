@@ -4,18 +4,18 @@
 #include "finish.glsl"
 #include "tone_curves.glsl"
 
-layout(constant_id = OPTION_BLOOM) const bool BLOOM = false;
-layout(constant_id = OPTION_AUTO_EXPOSURE) const bool AUTO_EXPOSURE = false;
+layout(constant_id = 5) const bool BLOOM = false;
+layout(constant_id = 6) const bool AUTO_EXPOSURE = false;
 // An invocation does a square of pixels with this side.
-layout(constant_id = OPTION_SIDE) const int SIDE = 1;
+layout(constant_id = 7) const int SQUARE = 1;
 // Whether no square straddles a texel centre of the bloom. Its filtered value is then
 // bilinear across the square, and four samples serve all its pixels.
-layout(constant_id = OPTION_COARSE) const bool COARSE = false;
+layout(constant_id = 8) const bool COARSE = false;
 
-layout(set = 0, binding = SLOT_BLOOM) uniform sampler2D bloom;
-layout(set = 0, binding = SLOT_EXPOSURE, r32ui) uniform readonly uimageBuffer measured_exposure;
+layout(set = 0, binding = 4) uniform sampler2D bloom;
+layout(set = 0, binding = 5, r32ui) uniform readonly uimageBuffer measured_exposure;
 
-layout(push_constant) uniform Constants {
+layout(push_constant) uniform ToneMapConstants {
     vec2 bloom_uv_per_pixel;
     float bloom_strength;
     float exposure;
@@ -28,25 +28,25 @@ void main() {
     vec2 uv_per_pixel = constants.bloom_uv_per_pixel;
     float strength = constants.bloom_strength, inverse_gamma = constants.inverse_gamma;
     float exposure = AUTO_EXPOSURE ? exp2(uintBitsToFloat(imageLoad(measured_exposure, 0).r)) : constants.exposure;
-    ivec2 corner = ivec2(gl_GlobalInvocationID.xy) * SIDE - constants.shift;
+    ivec2 corner = ivec2(gl_GlobalInvocationID.xy) * SQUARE - constants.shift;
 
     vec3 corners[4];
     for (int i = 0; COARSE && i < 4; i++) {
-        corners[i] = textureLod(bloom, (vec2(corner + (SIDE - 1) * ivec2(i & 1, i >> 1)) + 0.5) * uv_per_pixel, 0.0).rgb;
+        corners[i] = textureLod(bloom, (vec2(corner + (SQUARE - 1) * ivec2(i & 1, i >> 1)) + 0.5) * uv_per_pixel, 0.0).rgb;
     }
     int y = 0;
     do {
-        float down = float(y) / float(SIDE - 1);
+        float down = float(y) / float(SQUARE - 1);
         vec3 left = mix(corners[0], corners[2], down), right = mix(corners[1], corners[3], down);
-        for (int x = 0; x < SIDE; x++) {
+        for (int x = 0; x < SQUARE; x++) {
             ivec2 pixel = corner + ivec2(x, y);
             vec3 radiance = finite(fetch(pixel).rgb);
             if (BLOOM && COARSE) {
-                radiance += strength * (left + (right - left) * (float(x) / float(SIDE - 1)));
+                radiance += strength * (left + (right - left) * (float(x) / float(SQUARE - 1)));
             } else if (BLOOM) {
                 radiance += strength * textureLod(bloom, (vec2(pixel) + 0.5) * uv_per_pixel, 0.0).rgb;
             }
             finish(pixel, encode(tone_map(radiance * exposure), inverse_gamma));
         }
-    } while (++y < SIDE);
+    } while (++y < SQUARE);
 }

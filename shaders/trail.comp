@@ -3,9 +3,9 @@
 #include "post.glsl"
 
 // Full floats, since half ones would round a long trail to a standstill.
-layout(set = 0, binding = SLOT_HISTORY, rgba32f) uniform image2D history;
+layout(set = 0, binding = 4, rgba32f) uniform image2D history;
 
-layout(push_constant) uniform Constants { float share; } constants;
+layout(push_constant) uniform TrailConstants { float share; } constants;
 
 void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);

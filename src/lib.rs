@@ -31,6 +31,7 @@ mod passes;
 mod plan;
 mod renderer;
 pub mod scene;
+mod shaders;
 mod snapshot;
 mod stage;
 mod study;

@@ -2,11 +2,11 @@
 #include "light.glsl"
 #include "sky.glsl"
 
-layout(constant_id = OPTION_SKY_LIGHT) const bool SKY_LIGHT = false;
-layout(constant_id = OPTION_SSAO) const bool SSAO = false;
+layout(constant_id = 4) const bool SKY_LIGHT = false;
+layout(constant_id = 5) const bool SSAO = false;
 
-layout(set = 0, binding = SLOT_AO) uniform sampler2D ao_texture;
-layout(set = 0, binding = SLOT_REFLECTIONS) uniform sampler2D reflections;
+layout(set = 0, binding = 12) uniform sampler2D ao;
+layout(set = 0, binding = 13) uniform sampler2D reflections;
 
 vec3 sky_irradiance(vec3 n) {
     vec4 sum = globals.irradiance[0]
@@ -41,7 +41,7 @@ vec3 ambient_light(Surface surface, vec3 ambient, vec2 pixel) {
         radiance += sky_light(surface);
     }
     if (SSAO) {
-        radiance *= texelFetch(ao_texture, ivec2(pixel), 0).r;
+        radiance *= texelFetch(ao, ivec2(pixel), 0).r;
     }
     return radiance;
 }

@@ -1,13 +1,13 @@
 // The colour grade and the dither, fused into whichever post-processing shader runs last.
 #include "post.glsl"
 
-layout(constant_id = OPTION_LUT_CURVES) const bool LUT_CURVES = false;
-layout(constant_id = OPTION_LUT_CUBE) const bool LUT_CUBE = false;
-layout(constant_id = OPTION_DITHER) const bool DITHER = false;
+layout(constant_id = 0) const bool LUT_CURVES = false;
+layout(constant_id = 1) const bool LUT_CUBE = false;
+layout(constant_id = 2) const bool DITHER = false;
 
 // The curves' table, then the cube's. Two texels describe each: the low end of its domain
 // with its size, and the high end with the index of its first entry.
-layout(set = 0, binding = SLOT_LUT, rgba32f) uniform readonly imageBuffer lut;
+layout(set = 0, binding = 3, rgba32f) uniform readonly imageBuffer lut;
 
 // Finds the entry at or below each channel, and how far the channel is towards the next.
 vec3 place_in_table(vec3 color, int header, out ivec3 entry, out int size, out int first) {

@@ -1,9 +1,9 @@
 // What every pass knows of the frame. Positions are in world axes, relative to the eye.
 #ifndef GLOBALS_GLSL
 #define GLOBALS_GLSL
-#include "interface.glsl"
+#include "limits.glsl"
 
-layout(set = 0, binding = SLOT_GLOBALS, std140) uniform Globals {
+layout(set = 0, binding = 0, std140) uniform Globals {
     mat4 clip_from_world;
     vec3 ray_origin;          // through the top left corner, one unit deep
     float near;

@@ -1,4 +1,4 @@
-// Places a mesh's vertex.
+// Applies an instance's transform to a mesh's vertex.
 #include "globals.glsl"
 
 layout(location = 0) in vec3 mesh_position;
@@ -11,7 +11,7 @@ mat3 linear_transform() {
 }
 
 // The two large numbers cancel first, so that the small one keeps its precision.
-vec4 placed_position() {
+vec4 world_position() {
     vec3 origin = vec3(transform_x.w, transform_y.w, transform_z.w) - globals.eye;
     return vec4(origin + linear_transform() * mesh_position, 1.0);
 }

@@ -15,7 +15,7 @@ struct Light {
 };
 
 // Whether any local light is a spot.
-layout(constant_id = OPTION_SPOTS) const bool SPOTS = true;
+layout(constant_id = 3) const bool SPOTS = true;
 
 Light unpack_light(vec4 a, vec4 b, vec4 c, vec4 d) {
     return Light(a.xyz, a.w, b.rgb, b.w, c.xyz, c.w, d.xyz, d.w);

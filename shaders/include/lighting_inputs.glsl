@@ -16,12 +16,12 @@ struct LightingInputs {
     ivec2 bins;     // the shift from a depth's bits, and the first bin
 };
 
-LightingInputs fetch_lighting_inputs(uvec2 range) {
+LightingInputs fetch_lighting_inputs(uint first_light, uint end_light) {
     return LightingInputs(
         globals.ambient,
         globals.attenuation,
         ivec3(globals.local_lights, globals.directional_lights, globals.shadowed_lights),
-        ivec2(range.x, min(range.y, globals.local_lights)),
+        ivec2(first_light, min(end_light, globals.local_lights)),
         ivec3(globals.tile_shift, globals.tiles.x, globals.mask_words),
         ivec2(globals.bin_shift, globals.first_bin));
 }

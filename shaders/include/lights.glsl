@@ -1,27 +1,31 @@
-// Sums the light on a surface. The options choose which terms a draw or dispatch adds.
+// Sums the light on a surface. Specialisation constants choose which terms a draw or dispatch adds.
 #include "ambient.glsl"
 #include "shadows.glsl"
 #include "tiles.glsl"
 
-layout(constant_id = OPTION_AMBIENT) const bool AMBIENT = true;
-layout(constant_id = OPTION_DIRECTIONAL) const bool DIRECTIONAL = false;
-layout(constant_id = OPTION_SHADOWS) const bool SHADOWS = false;
+layout(constant_id = 6) const bool AMBIENT = true;
+layout(constant_id = 7) const bool DIRECTIONAL = false;
+layout(constant_id = 8) const bool SHADOWS = false;
 // Point and spot lights without shadows: all of them, or with TILED those that culling left.
-layout(constant_id = OPTION_LOCAL) const bool LOCAL = false;
-layout(constant_id = OPTION_TILED) const bool TILED = false;
+layout(constant_id = 9) const bool LOCAL = false;
+layout(constant_id = 10) const bool TILED = false;
 
 // Whether all local lights have the same attenuation, which then need not be fetched.
-layout(constant_id = OPTION_SHARED_ATTENUATION) const bool SHARED_ATTENUATION = false;
+layout(constant_id = 11) const bool SHARED_ATTENUATION = false;
 
 // Local lights by depth, then directional ones, then those with shadows.
-layout(set = 0, binding = SLOT_LIGHTS, rgba32f) uniform readonly imageBuffer lights;
+#ifdef CPU
+layout(set = 0, binding = 7, rgba32f) uniform readonly imageBuffer lights;
+#else
+layout(set = 0, binding = 7, std430) readonly buffer Lights { vec4 entries[]; } lights;
+#endif
 
 // Set first thing in main().
 LightingInputs inputs;
 
 Light load_light(int index) {
-    return unpack_light(imageLoad(lights, 4 * index), imageLoad(lights, 4 * index + 1),
-                        imageLoad(lights, 4 * index + 2), imageLoad(lights, 4 * index + 3));
+    return unpack_light(load_vector(lights, 4 * index), load_vector(lights, 4 * index + 1),
+                        load_vector(lights, 4 * index + 2), load_vector(lights, 4 * index + 3));
 }
 
 Light load_local_light(int index) {

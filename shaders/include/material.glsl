@@ -3,7 +3,7 @@
 #define MATERIAL_GLSL
 #include "globals.glsl"
 
-layout(set = 1, binding = SLOT_MATERIAL, std140) uniform Material {
+layout(set = 1, binding = 0, std140) uniform MaterialData {
     vec3 diffuse;
     float opacity;
     vec3 emission;
@@ -19,16 +19,18 @@ layout(set = 1, binding = SLOT_MATERIAL, std140) uniform Material {
     vec4 map_rows[12];    // each map's transform of its coordinates, and in w their set
 } material;
 
-// One bit for each map that the material has, by its slot.
-layout(constant_id = OPTION_MAPS) const uint MAPS = 0u;
+// In the order of `MapSlot`.
+const int DIFFUSE_MAP = 0, SPECULAR_MAP = 1, EMISSION_MAP = 2, NORMAL_MAP = 3, HEIGHT_MAP = 4, OCCLUSION_MAP = 5;
+// One bit for each map that the material has.
+layout(constant_id = 12) const uint MAPS = 0u;
 
 bool has_map(int slot) {
     return (MAPS >> slot & 1u) != 0u;
 }
 
 vec2 map_uv(int slot, vec4 uvs) {
-    vec4 u = material.map_rows[2 * (slot - SLOT_DIFFUSE_MAP)];
-    vec4 v = material.map_rows[2 * (slot - SLOT_DIFFUSE_MAP) + 1];
+    vec4 u = material.map_rows[2 * slot];
+    vec4 v = material.map_rows[2 * slot + 1];
     vec3 uv = vec3(u.w == 0.0 ? uvs.xy : uvs.zw, 1.0);
     return vec2(dot(u.xyz, uv), dot(v.xyz, uv));
 }

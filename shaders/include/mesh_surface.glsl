@@ -2,8 +2,8 @@
 #include "material.glsl"
 #include "surface.glsl"
 
-layout(constant_id = OPTION_CUT_OUT) const bool CUT_OUT = false;
-layout(constant_id = OPTION_STRIPES) const bool STRIPES = false;
+layout(constant_id = 13) const bool CUT_OUT = false;
+layout(constant_id = 14) const bool STRIPES = false;
 
 layout(location = 0) in vec4 normal_and_stripe;
 layout(location = 1) in vec4 color;
@@ -21,40 +21,40 @@ struct MeshPoint {
 layout(location = 2) in vec4 mesh_uvs;
 layout(location = 3) in vec4 tangent;
 
-layout(set = 1, binding = SLOT_DIFFUSE_MAP) uniform sampler2D diffuse_map;
-layout(set = 1, binding = SLOT_SPECULAR_MAP) uniform sampler2D specular_map;
-layout(set = 1, binding = SLOT_EMISSION_MAP) uniform sampler2D emission_map;
-layout(set = 1, binding = SLOT_NORMAL_MAP) uniform sampler2D normal_map;
-layout(set = 1, binding = SLOT_OCCLUSION_MAP) uniform sampler2D occlusion_map;
+layout(set = 1, binding = 1) uniform sampler2D diffuse_map;
+layout(set = 1, binding = 2) uniform sampler2D specular_map;
+layout(set = 1, binding = 3) uniform sampler2D emission_map;
+layout(set = 1, binding = 4) uniform sampler2D normal_map;
+layout(set = 1, binding = 6) uniform sampler2D occlusion_map;
 
 void apply_maps(inout MeshPoint point, float side) {
     // MikkTSpace wants the bitangent made from the interpolated vectors as they are.
     vec3 n = normal_and_stripe.xyz;
     mat3 frame = side * mat3(tangent.xyz, cross(n, tangent.xyz) * tangent.w, n);
     vec4 uvs = mesh_uvs;
-    if (has_map(SLOT_HEIGHT_MAP)) {
+    if (has_map(HEIGHT_MAP)) {
         vec3 to_eye = point.surface.to_eye * frame;
         uvs += parallax_shift(uvs, vec3(side * to_eye.xy, to_eye.z)).xyxy;
     }
-    if (has_map(SLOT_DIFFUSE_MAP)) {
-        vec4 texel = texture(diffuse_map, map_uv(SLOT_DIFFUSE_MAP, uvs));
+    if (has_map(DIFFUSE_MAP)) {
+        vec4 texel = texture(diffuse_map, map_uv(DIFFUSE_MAP, uvs));
         point.surface.albedo *= texel.rgb;
         point.alpha *= texel.a;
     }
-    if (has_map(SLOT_SPECULAR_MAP)) {
-        vec3 texel = texture(specular_map, map_uv(SLOT_SPECULAR_MAP, uvs)).rgb;
+    if (has_map(SPECULAR_MAP)) {
+        vec3 texel = texture(specular_map, map_uv(SPECULAR_MAP, uvs)).rgb;
         point.surface.specular *= point.surface.ggx ? texel.b : dot(texel, vec3(1.0 / 3.0));
         point.surface.gloss *= point.surface.ggx ? texel.g : 1.0;
     }
-    if (has_map(SLOT_EMISSION_MAP)) {
-        point.emission *= texture(emission_map, map_uv(SLOT_EMISSION_MAP, uvs)).rgb;
+    if (has_map(EMISSION_MAP)) {
+        point.emission *= texture(emission_map, map_uv(EMISSION_MAP, uvs)).rgb;
     }
-    if (has_map(SLOT_NORMAL_MAP)) {
-        vec3 texel = texture(normal_map, map_uv(SLOT_NORMAL_MAP, uvs)).rgb * 2.0 - 1.0;
+    if (has_map(NORMAL_MAP)) {
+        vec3 texel = texture(normal_map, map_uv(NORMAL_MAP, uvs)).rgb * 2.0 - 1.0;
         point.surface.normal = frame * vec3(texel.xy * material.normal_scale, texel.z);
     }
-    if (has_map(SLOT_OCCLUSION_MAP)) {
-        float texel = texture(occlusion_map, map_uv(SLOT_OCCLUSION_MAP, uvs)).r;
+    if (has_map(OCCLUSION_MAP)) {
+        float texel = texture(occlusion_map, map_uv(OCCLUSION_MAP, uvs)).r;
         point.occlusion = mix(1.0, texel, material.occlusion_strength);
     }
 }

@@ -1,17 +1,17 @@
 // Parallax occlusion mapping: follows the eye's ray down into a height map.
 #include "material.glsl"
 
-layout(set = 1, binding = SLOT_HEIGHT_MAP) uniform sampler2D height_map;
+layout(set = 1, binding = 5) uniform sampler2D height_map;
 
 // How far the mesh's texture coordinates move. `to_eye` is in tangent space, y up the image.
 vec2 parallax_shift(vec4 uvs, vec3 to_eye) {
-    vec2 start = map_uv(SLOT_HEIGHT_MAP, uvs);
+    vec2 start = map_uv(HEIGHT_MAP, uvs);
     float level = textureQueryLod(height_map, start).x;
     // The scale is in the map's own coordinates, so it holds however often the map repeats.
-    vec2 repeats = vec2(length(map_uv(SLOT_HEIGHT_MAP, uvs + vec4(1, 0, 1, 0)) - start),
-                        length(map_uv(SLOT_HEIGHT_MAP, uvs + vec4(0, 1, 0, 1)) - start));
+    vec2 repeats = vec2(length(map_uv(HEIGHT_MAP, uvs + vec4(1, 0, 1, 0)) - start),
+                        length(map_uv(HEIGHT_MAP, uvs + vec4(0, 1, 0, 1)) - start));
     vec2 shift = vec2(-to_eye.x, to_eye.y) / max(to_eye.z, 0.15) * material.height_scale / max(repeats, 1e-6);
-    vec2 travel = map_uv(SLOT_HEIGHT_MAP, uvs + shift.xyxy) - start;
+    vec2 travel = map_uv(HEIGHT_MAP, uvs + shift.xyxy) - start;
 
     // About one step for every two texels that the ray crosses.
     float texels = length(travel * vec2(textureSize(height_map, 0))) * exp2(-level);

@@ -3,9 +3,9 @@
 #define POST_GLSL
 #include "globals.glsl"
 
-layout(local_size_x = LIMIT_GROUP_SIDE, local_size_y = LIMIT_GROUP_SIDE) in;
+layout(local_size_x = 8, local_size_y = 8) in;
 
-layout(set = 0, binding = SLOT_TARGET) uniform writeonly image2D target;
+layout(set = 0, binding = 2) uniform writeonly image2D target;
 
 #ifdef HALF_STORAGE
 #define SOURCE_FORMAT rgba16f
@@ -14,13 +14,13 @@ layout(set = 0, binding = SLOT_TARGET) uniform writeonly image2D target;
 // Beyond the edge, `fetch` repeats the edge pixels.
 #ifdef SOURCE_FORMAT
 // A source of one known format is loaded as storage, which lavapipe does without a call.
-layout(set = 0, binding = SLOT_SOURCE, SOURCE_FORMAT) uniform readonly image2D source;
+layout(set = 0, binding = 1, SOURCE_FORMAT) uniform readonly image2D source;
 
 vec4 fetch(ivec2 pixel) {
     return imageLoad(source, clamp(pixel, ivec2(0), imageSize(source) - 1));
 }
 #else
-layout(set = 0, binding = SLOT_SOURCE) uniform sampler2D source;
+layout(set = 0, binding = 1) uniform sampler2D source;
 
 vec4 fetch(ivec2 pixel) {
     return texelFetch(source, clamp(pixel, ivec2(0), textureSize(source, 0) - 1), 0);

@@ -1,10 +1,15 @@
 // Looks a point up in a light's shadow maps.
 #include "light.glsl"
+#include "tables.glsl"
 
 // Five texels a map: the rows of the matrix from the world to the atlas's texels, and then a
 // texel's size where w is 1 and the light's count of maps (1, 4 cascades or 6 cube faces).
-layout(set = 0, binding = SLOT_SHADOW_MAPS, rgba32f) uniform readonly imageBuffer shadow_maps;
-layout(set = 0, binding = SLOT_SHADOW_ATLAS) uniform sampler2DShadow shadow_atlas;
+#ifdef CPU
+layout(set = 0, binding = 10, rgba32f) uniform readonly imageBuffer shadow_maps;
+#else
+layout(set = 0, binding = 10, std430) readonly buffer ShadowMaps { vec4 entries[]; } shadow_maps;
+#endif
+layout(set = 0, binding = 11) uniform sampler2DShadow shadow_atlas;
 
 // A tent over 4x4 texels that slides smoothly. Each tap is placed between two texels
 // so that the sampler's bilinear comparison weighs them as the tent does.
@@ -23,8 +28,8 @@ float filter_shadow(vec3 texel) {
 }
 
 float lit_in_map(int map, float texel_size, Surface surface, vec3 l) {
-    mat4 rows = mat4(imageLoad(shadow_maps, 5 * map), imageLoad(shadow_maps, 5 * map + 1),
-                     imageLoad(shadow_maps, 5 * map + 2), imageLoad(shadow_maps, 5 * map + 3));
+    mat4 rows = mat4(load_vector(shadow_maps, 5 * map), load_vector(shadow_maps, 5 * map + 1),
+                     load_vector(shadow_maps, 5 * map + 2), load_vector(shadow_maps, 5 * map + 3));
     // Lifting the point off its surface by the filter's reach keeps the surface from
     // shadowing itself, and moves the shadow far less than a depth bias would.
     float texel = texel_size * dot(rows[3], vec4(surface.position, 1.0));
@@ -43,10 +48,10 @@ uint cascade_at(float z, vec2 pixel) {
 // The share of a light that is not blocked.
 float unshadowed(Light light, Surface surface, vec3 l, uint cascade) {
     int first = int(light.first_shadow);
-    float count = imageLoad(shadow_maps, 5 * first + 4).y;
+    float count = load_vector(shadow_maps, 5 * first + 4).y;
     vec3 size = abs(l);
     uint face = size.x >= max(size.y, size.z) ? uint(l.x > 0.0)
               : size.y >= size.z ? 2u + uint(l.y > 0.0) : 4u + uint(l.z > 0.0);
     int map = first + int(count == 4.0 ? cascade : count == 6.0 ? face : 0u);
-    return lit_in_map(map, imageLoad(shadow_maps, 5 * map + 4).x, surface, l);
+    return lit_in_map(map, load_vector(shadow_maps, 5 * map + 4).x, surface, l);
 }

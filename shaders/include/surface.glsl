@@ -4,10 +4,10 @@
 #include "globals.glsl"
 
 // Which material models the scene has.
-layout(constant_id = OPTION_BLINN_PHONG) const bool BLINN_PHONG = true;
-layout(constant_id = OPTION_GGX) const bool GGX = false;
+layout(constant_id = 0) const bool BLINN_PHONG = true;
+layout(constant_id = 1) const bool GGX = false;
 // The shininess of every Blinn-Phong surface, if they agree on a whole, even one; else 0.
-layout(constant_id = OPTION_SHININESS) const uint SHININESS = 0u;
+layout(constant_id = 2) const uint SHININESS = 0u;
 
 struct Surface {
     vec3 position;

@@ -1,8 +1,14 @@
 // The lights that may reach a pixel: those in its tile's mask and in its depth bin's range.
 #include "lighting_inputs.glsl"
+#include "tables.glsl"
 
-layout(set = 0, binding = SLOT_DEPTH_BINS, r32ui) uniform readonly uimageBuffer depth_bins;
-layout(set = 0, binding = SLOT_TILE_MASKS, r32ui) uniform readonly uimageBuffer tile_masks;
+#ifdef CPU
+layout(set = 0, binding = 8, r32ui) uniform readonly uimageBuffer depth_bins;
+layout(set = 0, binding = 9, r32ui) uniform readonly uimageBuffer tile_masks;
+#else
+layout(set = 0, binding = 8, std430) readonly buffer DepthBins { uint entries[]; } depth_bins;
+layout(set = 0, binding = 9, std430) readonly buffer TileMasks { uint entries[]; } tile_masks;
+#endif
 
 struct TileWalk {
     int base;   // the tile's first word
@@ -15,18 +21,25 @@ struct TileWalk {
 
 // Moves on to the next word that has a light. If there is none, `bits` is 0.
 void next_word(inout TileWalk walk) {
+    walk.bits = 0u;
     do {
         walk.word++;
         uint mask = walk.word < walk.last_word ? ~0u : walk.word == walk.last_word ? walk.last_mask : 0u;
-        walk.bits = imageLoad(tile_masks, walk.base + min(walk.word, walk.last_word)).r & mask & walk.first_mask;
+        uint bits = load_word(tile_masks, walk.base + min(walk.word, walk.last_word)) & mask & walk.first_mask;
         walk.first_mask = ~0u;
-    } while (walk.bits == 0u && walk.word < walk.last_word);
+        // SwiftShader loads zeros into the lanes that have left a loop, while the others go on.
+        // A value keeps clear of that only if it leaves by a branch of its own, as an OpPhi.
+        if (bits != 0u) {
+            walk.bits = bits;
+            break;
+        }
+    } while (walk.word < walk.last_word);
 }
 
 TileWalk start_walk(LightingInputs inputs, vec2 pixel, float z) {
     int bin = clamp((floatBitsToInt(z) >> inputs.bins.x) - inputs.bins.y, 0, LIMIT_DEPTH_BINS - 1);
-    int first = max(int(imageLoad(depth_bins, 2 * bin).r), inputs.range.x);
-    int end = min(int(imageLoad(depth_bins, 2 * bin + 1).r), inputs.range.y);
+    int first = max(int(load_word(depth_bins, 2 * bin)), inputs.range.x);
+    int end = min(int(load_word(depth_bins, 2 * bin + 1)), inputs.range.y);
     bool empty = first >= end;
     ivec2 tile = ivec2(pixel) >> inputs.tiles.x;
 

@@ -1,10 +1,8 @@
 // The curves from radiance to 0..1, and the display's encoding.
-#include "interface.glsl"
 
-// In the order of `ToneMap`.
-const uint ACES = 0u, REINHARD = 1u, EXPONENTIAL = 2u, AGX = 3u;
-layout(constant_id = OPTION_KIND) const uint TONE_MAP = ACES;
-layout(constant_id = OPTION_SRGB) const bool SRGB = false;
+const uint CURVE_ACES = 0u, CURVE_REINHARD = 1u, CURVE_EXPONENTIAL = 2u, CURVE_AGX = 3u, CURVE_CLAMP = 4u;
+layout(constant_id = 3) const uint CURVE = CURVE_ACES;
+layout(constant_id = 4) const bool SRGB = false;
 
 // Narkowicz's rational fit of the ACES curve.
 vec3 aces(vec3 x) {
@@ -27,10 +25,10 @@ vec3 agx(vec3 x) {
 
 vec3 tone_map(vec3 x) {
     x = min(x, 1e8);
-    if (TONE_MAP == ACES) x = aces(x);
-    if (TONE_MAP == REINHARD) x = x / (1.0 + x);
-    if (TONE_MAP == EXPONENTIAL) x = 1.0 - exp(-x);
-    if (TONE_MAP == AGX) x = agx(x);
+    if (CURVE == CURVE_ACES) x = aces(x);
+    if (CURVE == CURVE_REINHARD) x = x / (1.0 + x);
+    if (CURVE == CURVE_EXPONENTIAL) x = 1.0 - exp(-x);
+    if (CURVE == CURVE_AGX) x = agx(x);
     return clamp(x, 0.0, 1.0);
 }
 

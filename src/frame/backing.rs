@@ -1,14 +1,16 @@
-//! The Vulkan objects behind a plan's resources and a frame's feeds.
+//! The Vulkan objects behind a graph's resources and host buffers.
 
 use std::sync::Arc;
 
 use anyhow::Result;
-use ash::vk::{self, BufferUsageFlags as B, ImageUsageFlags as I};
+use ash::vk::{self, BufferUsageFlags as B, DescriptorType, ImageUsageFlags as I};
 use gpu_allocator::MemoryLocation;
 
 use super::barriers::Handle;
-use super::{FRAMES_IN_FLIGHT, Feed, FeedKind};
-use crate::gpu::{Buffer, Descriptor, Device, Image};
+use super::bindings::Bound;
+use super::graph::Contents;
+use super::{BufferId, FRAMES_IN_FLIGHT, Graph, HostBufferId, ImageId, Target, Uploads};
+use crate::gpu::{Buffer, Device, Image, UnboundImage};
 use crate::plan::{Life, Plan, ResourceId, Shape, Use};
 
 /// A swapchain's images. It must outlive the frames that are compiled for it.
@@ -20,71 +22,96 @@ pub(crate) struct WindowImages {
 
 pub(super) enum Backing {
     Image(Image),
-    /// One that frames share, or one for each frame in flight.
-    Buffers(Vec<Buffer>),
+    Buffers(Buffers),
     Window(WindowImages),
 }
 
-impl Backing {
-    /// Usage flags follow from the declared uses.
-    pub fn new(device: &Arc<Device>, plan: &Plan, id: ResourceId) -> Result<Self> {
+/// One buffer that all frames share, or one for each frame in flight.
+pub(super) struct Buffers(pub Vec<Buffer>);
+
+/// The memory that a frame's images take on `device`, but for a window's.
+#[allow(dead_code, reason = "`explain` is to show it")]
+pub(crate) fn image_memory_bytes(device: &Arc<Device>, plan: &Plan) -> Result<u64> {
+    let is_window = |id| {
+        plan.passes
+            .iter()
+            .any(|pass| pass.uses_of(id).any(|usage| usage == Use::Acquire))
+    };
+    let slots = plan.slots.iter().filter(|slot| !is_window(slot[0]));
+    slots
+        .map(|slot| Ok(Image::memory_bytes(&images(device, plan, slot)?)))
+        .sum()
+}
+
+/// The images among the resources of `slot`, with no memory yet.
+fn images(device: &Arc<Device>, plan: &Plan, slot: &[ResourceId]) -> Result<Vec<UnboundImage>> {
+    let images = slot.iter().filter_map(|&id| {
         let resource = plan.resource(id);
-        let declared = plan.passes.iter().flat_map(|pass| pass.uses_of(id));
-        let first_fill = (resource.life == Life::History).then_some(Use::Clear);
-        let uses = declared.chain(first_fill);
-        let (image_usage, buffer_usage) = uses
-            .map(usage_flags)
-            .fold((I::empty(), B::empty()), |a, b| (a.0 | b.0, a.1 | b.1));
-        match resource.shape {
-            Shape::Image { format, size } => {
-                let transient = if plan.is_transient(id) {
-                    I::TRANSIENT_ATTACHMENT
-                } else {
-                    I::empty()
+        let (mut usage, _) = usage_of(plan, id);
+        if plan.is_transient(id) {
+            usage |= I::TRANSIENT_ATTACHMENT;
+        }
+        Some(UnboundImage::new(
+            device,
+            &resource.name,
+            resource.format(),
+            resource.size()?,
+            1,
+            usage,
+        ))
+    });
+    images.collect()
+}
+
+/// Usage flags follow from the declared uses.
+fn usage_of(plan: &Plan, id: ResourceId) -> (I, B) {
+    let first_fill = (plan.resource(id).life == Life::History).then_some(Use::Clear);
+    let uses = plan.passes.iter().flat_map(|pass| pass.uses_of(id));
+    let flags = uses.chain(first_fill).map(usage_flags);
+    flags.fold((I::empty(), B::empty()), |a, b| (a.0 | b.0, a.1 | b.1))
+}
+
+impl Backing {
+    /// One for each resource. `bindings` are those of all passes.
+    pub fn all(
+        device: &Arc<Device>,
+        plan: &Plan,
+        window: Option<&(ImageId, WindowImages)>,
+        bindings: &[Bound],
+    ) -> Result<Vec<Self>> {
+        let mut backings = Vec::new();
+        for slot in &plan.slots {
+            let (id, resource) = (slot[0], plan.resource(slot[0]));
+            if let Some((_, images)) = window.filter(|(image, _)| image.0 == id) {
+                backings.push((id, Self::Window(images.clone())));
+            } else if let Shape::Buffer { bytes } = resource.shape {
+                let usage = BufferUsage::new(usage_of(plan, id).1, BufferId(id).into(), bindings);
+                let location = match resource.life {
+                    Life::Private => MemoryLocation::GpuToCpu,
+                    _ => MemoryLocation::GpuOnly,
                 };
-                Ok(Self::Image(Image::new(
-                    device,
-                    &resource.name,
-                    format,
-                    size,
-                    1,
-                    image_usage | transient,
-                )?))
-            }
-            Shape::Buffer { bytes } if resource.life == Life::Private => {
-                let name = |turn| format!("{} {turn}", resource.name);
-                let buffers = (0..FRAMES_IN_FLIGHT).map(|turn| {
-                    Buffer::new(
-                        device,
-                        &name(turn),
-                        bytes,
-                        buffer_usage,
-                        MemoryLocation::GpuToCpu,
-                    )
-                });
-                Ok(Self::Buffers(buffers.collect::<Result<_>>()?))
-            }
-            Shape::Buffer { bytes } => {
-                let mut buffer = Buffer::new(
-                    device,
-                    &resource.name,
-                    bytes,
-                    buffer_usage,
-                    MemoryLocation::GpuOnly,
-                )?;
-                if buffer_usage.contains(B::STORAGE_TEXEL_BUFFER) {
-                    buffer = buffer.with_view(&resource.name, vk::Format::R32_UINT)?;
-                }
-                Ok(Self::Buffers(vec![buffer]))
+                backings.push((
+                    id,
+                    Self::Buffers(usage.allocate(device, &resource.name, bytes, location)?),
+                ));
+            } else {
+                let images = Image::aliased(images(device, plan, slot)?)?;
+                backings.extend(
+                    slot.iter()
+                        .copied()
+                        .zip(images.into_iter().map(Self::Image)),
+                );
             }
         }
+        backings.sort_by_key(|(id, _)| id.0);
+        Ok(backings.into_iter().map(|(_, backing)| backing).collect())
     }
 
-    /// `turn` is the frame in flight, and `window_image` the image that it acquired.
-    pub fn handle(&self, turn: usize, window_image: usize) -> Handle {
+    /// `window_image` is the image that the frame acquired.
+    pub fn handle(&self, frame_index: usize, window_image: usize) -> Handle {
         match self {
             Self::Image(image) => Handle::Image(image.raw(), image.range),
-            Self::Buffers(buffers) => Handle::Buffer(buffers[turn % buffers.len()].raw()),
+            Self::Buffers(buffers) => Handle::Buffer(buffers.of(frame_index).raw()),
             Self::Window(window) => Handle::Image(
                 window.images[window_image].0,
                 Image::range(window.format, 1),
@@ -92,6 +119,7 @@ impl Backing {
         }
     }
 
+    /// One, or one for each of a window's images.
     pub fn attachment_views(&self) -> Vec<vk::ImageView> {
         match self {
             Self::Image(image) => vec![image.attachment_view()],
@@ -99,33 +127,95 @@ impl Backing {
             Self::Buffers(_) => Vec::new(),
         }
     }
+}
 
-    pub fn descriptor(
-        &self,
-        turn: usize,
-        kind: vk::DescriptorType,
-        sampler: vk::Sampler,
-        image_layout: vk::ImageLayout,
-    ) -> Descriptor {
-        match self {
-            Self::Image(image) => Descriptor::Image(
-                kind,
-                vk::DescriptorImageInfo {
-                    sampler,
-                    image_view: image.shader_view(),
-                    image_layout,
-                },
-            ),
-            Self::Buffers(buffers) => buffer_descriptor(&buffers[turn % buffers.len()], kind),
-            Self::Window(_) => unreachable!("a window's images are only ever attachments"),
+impl Buffers {
+    pub fn for_host_buffer<D>(
+        graph: &Graph<D>,
+        id: HostBufferId,
+        bindings: &[Bound],
+        uploads: &mut Uploads,
+    ) -> Result<Self> {
+        // Vulkan wants some usage, even of a buffer that no shader turns out to read.
+        let mut flags = B::TRANSFER_DST;
+        for array in &graph.vertex_arrays {
+            if array.streams.iter().any(|&(_, buffer)| buffer == id) {
+                flags |= B::VERTEX_BUFFER;
+            } else if array.indices == Some(id) {
+                flags |= B::INDEX_BUFFER;
+            }
         }
+        let usage = BufferUsage::new(flags, id.into(), bindings);
+        let name = &graph.host_buffers[id.0].name;
+        match graph.host_buffers[id.0].contents {
+            Contents::Fixed(ref bytes) => {
+                let buffer = uploads.buffer(name, usage.flags, bytes)?;
+                Ok(Self(vec![usage.with_view(buffer, name)?]))
+            }
+            Contents::PerFrame { capacity, .. } => usage.allocate(
+                uploads.device(),
+                name,
+                capacity as u64,
+                MemoryLocation::CpuToGpu,
+            ),
+        }
+    }
+
+    pub fn of(&self, frame_index: usize) -> &Buffer {
+        &self.0[frame_index % self.0.len()]
     }
 }
 
-pub(super) fn buffer_descriptor(buffer: &Buffer, kind: vk::DescriptorType) -> Descriptor {
-    match buffer.view() {
-        Some(view) if kind != vk::DescriptorType::STORAGE_BUFFER => Descriptor::Texels(view),
-        _ => Descriptor::buffer(kind, buffer.raw()),
+struct BufferUsage {
+    flags: B,
+    /// The format in which shaders read it as a texel buffer, if they do.
+    texels: Option<vk::Format>,
+}
+
+impl BufferUsage {
+    /// Adds to `flags` what the shaders that `buffer` is bound to need.
+    fn new(flags: B, buffer: Target, bindings: &[Bound]) -> Self {
+        let mut usage = Self {
+            flags,
+            texels: None,
+        };
+        for Bound { info, .. } in bindings.iter().filter(|bound| bound.target == buffer) {
+            usage.texels = usage.texels.or(info.format);
+            usage.flags |= match info.kind {
+                DescriptorType::UNIFORM_BUFFER => B::UNIFORM_BUFFER,
+                DescriptorType::STORAGE_TEXEL_BUFFER => B::STORAGE_TEXEL_BUFFER,
+                _ => B::STORAGE_BUFFER,
+            };
+        }
+        usage
+    }
+
+    /// Frames in flight share a buffer only if the host never touches it.
+    fn allocate(
+        &self,
+        device: &Arc<Device>,
+        name: &str,
+        bytes: u64,
+        location: MemoryLocation,
+    ) -> Result<Buffers> {
+        let names = match location {
+            MemoryLocation::GpuOnly => vec![name.to_owned()],
+            _ => Vec::from_iter((0..FRAMES_IN_FLIGHT).map(|index| format!("{name} {index}"))),
+        };
+        let buffer = |name: &String| {
+            self.with_view(
+                Buffer::new(device, name, bytes, self.flags, location)?,
+                name,
+            )
+        };
+        names.iter().map(buffer).collect::<Result<_>>().map(Buffers)
+    }
+
+    fn with_view(&self, buffer: Buffer, name: &str) -> Result<Buffer> {
+        match self.texels {
+            Some(format) => buffer.with_view(name, format),
+            None => Ok(buffer),
+        }
     }
 }
 
@@ -137,8 +227,7 @@ fn usage_flags(usage: Use) -> (I, B) {
         }
         Use::Input => (I::INPUT_ATTACHMENT, B::empty()),
         Use::Sampled => (I::SAMPLED, B::empty()),
-        Use::StorageRead => (I::STORAGE, B::STORAGE_TEXEL_BUFFER),
-        Use::StorageWrite | Use::StorageReadWrite => (I::STORAGE, B::STORAGE_BUFFER),
+        Use::StorageRead | Use::StorageWrite | Use::StorageReadWrite => (I::STORAGE, B::empty()),
         Use::TransferRead => (I::TRANSFER_SRC, B::TRANSFER_SRC),
         Use::TransferWrite | Use::Clear => (I::TRANSFER_DST, B::TRANSFER_DST),
         Use::VertexRead => (I::empty(), B::VERTEX_BUFFER),
@@ -146,29 +235,5 @@ fn usage_flags(usage: Use) -> (I, B) {
         Use::IndirectRead => (I::empty(), B::INDIRECT_BUFFER),
         Use::UniformRead => (I::empty(), B::UNIFORM_BUFFER),
         Use::HostRead | Use::Acquire | Use::Present => (I::empty(), B::empty()),
-    }
-}
-
-impl Feed {
-    /// One for each frame in flight.
-    pub(super) fn buffers(&self, device: &Arc<Device>) -> Result<Vec<Buffer>> {
-        let buffer = |turn| {
-            let name = format!("{} {turn}", self.name);
-            let new = |usage| {
-                Buffer::new(
-                    device,
-                    &name,
-                    self.capacity as u64,
-                    usage,
-                    MemoryLocation::CpuToGpu,
-                )
-            };
-            match self.kind {
-                FeedKind::Uniform => new(B::UNIFORM_BUFFER),
-                FeedKind::Texels(format) => new(B::STORAGE_TEXEL_BUFFER)?.with_view(&name, format),
-                FeedKind::Vertices => new(B::VERTEX_BUFFER),
-            }
-        };
-        (0..FRAMES_IN_FLIGHT).map(buffer).collect()
     }
 }

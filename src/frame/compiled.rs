@@ -1,50 +1,75 @@
-//! A frame with all its Vulkan objects made, and the loop that records its plan.
+//! A graph with all its Vulkan objects made, and the loop that records its plan.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 use ash::vk;
 
-use super::backing::{Backing, buffer_descriptor};
-use super::pass::{Binding, Declared};
-use super::render_pass::RenderPass;
-use super::{Assets, BufferId, FRAMES_IN_FLIGHT, Feed, Frame, Recorder, barriers};
-use crate::gpu::{Buffer, Commands, DescriptorSets, Device, Pipeline, Program, SetLayout};
-use crate::plan::{Life, PassKind, Plan, ResourceId};
-use crate::snapshot::Snapshot;
+use super::backing::{Backing, Buffers};
+use super::barriers::Handle;
+use super::bindings::Bound;
+use super::blanks::Blanks;
+use super::graph::Contents;
+use super::recorder::Recorder;
+use super::{BufferId, FRAMES_IN_FLIGHT, Graph, HostBufferId, Steps, Target, Uploads};
+use crate::gpu::{
+    Commands, Descriptor, DescriptorSets, Device, Pipeline, Program, RenderTarget, SetLayout,
+};
+use crate::plan::{Life, Plan, ResourceId};
+use crate::shaders::variant;
 
-/// Keeps pipelines from one compiled frame to the next, so that a resize compiles nothing.
-#[derive(Default)]
-pub(crate) struct PipelineCache(HashMap<(Program, Vec<SetLayout>, String), Arc<Pipeline>>);
-
-pub(super) struct CompiledPass {
-    pub pipelines: Vec<Arc<Pipeline>>,
-    /// One set for each frame in flight.
-    pub descriptors: Option<DescriptorSets>,
-    record: Box<dyn Fn(&mut Recorder<'_>) + Send>,
+/// What one compiled frame keeps for the next, so that a resize compiles nothing.
+pub(crate) struct Cache {
+    device: Arc<Device>,
+    blanks: Blanks,
+    pipelines: HashMap<(Program, Vec<SetLayout>, Option<String>), Arc<Pipeline>>,
 }
 
-pub(crate) struct CompiledFrame {
+/// Handles of what the graph's owner has uploaded, and keeps alive for as long as the frame.
+/// Nothing writes them again, so they are not in the plan.
+#[derive(Clone, Default)]
+pub(crate) struct Imports {
+    pub textures: Vec<Descriptor>,
+    pub draws: Vec<Imported>,
+    /// Of the descriptor sets in `draws`.
+    pub set_layout: Option<SetLayout>,
+}
+
+/// What a draw binds.
+#[derive(Clone)]
+pub(crate) struct Imported {
+    /// Each with its binding number before it, and its offset after.
+    pub vertices: Vec<(u32, vk::Buffer, u64)>,
+    pub indices: vk::Buffer,
+    pub set: vk::DescriptorSet,
+}
+
+#[derive(Default)]
+pub(super) struct CompiledPass {
+    pub pipelines: Vec<Arc<Pipeline>>,
+    /// Set 0, once for each frame in flight.
+    pub descriptors: Option<DescriptorSets>,
+    pub has_imported_set: bool,
+}
+
+pub(crate) struct CompiledFrame<D> {
     pub plan: Plan,
+    pub(super) graph: Graph<D>,
+    pub(super) imports: Imports,
     pub(super) passes: Vec<CompiledPass>,
-    /// One for each step.
-    render_passes: Vec<Option<RenderPass>>,
-    pub(super) backings: Vec<Backing>,
-    feeds: Vec<Feed>,
-    pub(super) feed_buffers: Vec<Vec<Buffer>>,
+    steps: Steps,
+    backings: Vec<Backing>,
+    pub(super) host_buffers: Vec<Buffers>,
 }
 
 /// What differs from one recording of a frame to the next.
-pub(crate) struct Recording<'a> {
+pub(crate) struct Recording<'a, D> {
     pub commands: &'a Commands,
-    pub snapshot: &'a Snapshot,
-    pub assets: &'a Assets,
+    pub data: &'a D,
     /// Which of the frames in flight this is.
-    /// Which of the frames in flight this is.
-    pub turn: usize,
-    /// Whose feeds it reads: its own, unless two frames share a command buffer.
-    pub feed_slot: usize,
+    pub frame_index: usize,
     pub window_image: usize,
     /// Records a user interface, inside the pass that draws to the window.
     pub overlay: &'a dyn Fn(vk::CommandBuffer),
@@ -52,243 +77,215 @@ pub(crate) struct Recording<'a> {
     pub after_pass: &'a dyn Fn(usize),
 }
 
-impl Frame<'_> {
-    pub fn plan(&self) -> Plan {
-        let passes = self
-            .passes
-            .iter()
-            .map(|declared| declared.pass.clone())
-            .collect();
-        Plan::new(
-            self.resources.clone(),
-            passes,
-            self.stage.scene.render.subpasses,
-        )
+impl Cache {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        Ok(Self {
+            device: device.clone(),
+            blanks: Blanks::new(device)?,
+            pipelines: HashMap::new(),
+        })
     }
 
-    /// `plan` is this frame's own, or an experiment on its synchronisation.
-    pub fn compile(self, plan: Plan, cache: &mut PipelineCache) -> Result<CompiledFrame> {
-        let device = self.device;
-        let mut backings = Vec::new();
-        for id in (0..plan.resources.len()).map(ResourceId) {
-            backings.push(match &self.window {
-                Some((image, images)) if image.0 == id => Backing::Window(images.clone()),
-                _ => Backing::new(device, &plan, id)?,
-            });
+    /// A sampled image of one black texel, which lives as long as this does.
+    pub fn blank_texture(&self) -> Descriptor {
+        self.blanks.texture()
+    }
+
+    fn trim(&mut self) {
+        const MOST_PIPELINES: usize = 128;
+        if self.pipelines.len() > MOST_PIPELINES {
+            self.pipelines
+                .retain(|_, pipeline| Arc::strong_count(pipeline) > 1);
         }
-        let render_passes = plan
-            .steps
-            .iter()
-            .map(|step| {
-                step.render_pass
-                    .as_ref()
-                    .map(|planned| RenderPass::new(device, &plan, step, planned, &backings))
-                    .transpose()
-            })
-            .collect::<Result<_>>()?;
-        let feed_buffers = self
-            .feeds
-            .iter()
-            .map(|feed| feed.buffers(device))
-            .collect::<Result<_>>()?;
-        let mut compiled = CompiledFrame {
-            plan,
+    }
+}
+
+impl<D> CompiledFrame<D> {
+    /// `plan` is the graph's own, or an experiment on its synchronisation.
+    /// `cache` must outlive the frame.
+    pub fn new(
+        mut graph: Graph<D>,
+        plan: Plan,
+        imports: Imports,
+        cache: &mut Cache,
+    ) -> Result<Self> {
+        let device = &cache.device.clone();
+        let mut uploads = Uploads::new(device)?;
+        let mut bindings = Vec::new();
+        for pass in &mut graph.passes {
+            if !plan.style.has_input_attachments() {
+                for (_, program) in &mut pass.pipelines {
+                    program.define(variant::SAMPLED_INPUTS);
+                }
+            }
+            bindings.extend(pass.bindings()?);
+        }
+        let backings = Backing::all(device, &plan, graph.window.as_ref(), &bindings)?;
+        let host_buffers = (0..graph.host_buffers.len()).map(|index| {
+            Buffers::for_host_buffer(&graph, HostBufferId(index), &bindings, &mut uploads)
+        });
+        let host_buffers = host_buffers.collect::<Result<_>>()?;
+        let mut frame = Self {
+            steps: Steps::new(device, &plan, |id| backings[id.0].attachment_views())?,
             passes: Vec::new(),
-            render_passes,
+            plan,
+            graph,
+            imports,
             backings,
-            feeds: self.feeds,
-            feed_buffers,
+            host_buffers,
         };
         cache.trim();
-        for declared in self.passes {
-            let pass = compiled.compile_pass(device, self.assets, declared, cache)?;
-            compiled.passes.push(pass);
+        for index in 0..frame.graph.passes.len() {
+            let pass = frame.compile_pass(index, cache)?;
+            frame.passes.push(pass);
         }
-        for (index, resource) in compiled.plan.resources.iter().enumerate() {
+        for (index, resource) in frame.plan.resources.iter().enumerate() {
             if resource.life == Life::History {
-                self.uploads.start_history(
-                    &compiled.plan,
+                uploads.start_history(
+                    &frame.plan,
                     ResourceId(index),
-                    compiled.backings[index].handle(0, 0),
+                    frame.backings[index].handle(0, 0),
                 );
             }
         }
-        self.uploads.flush()?;
-        Ok(compiled)
+        uploads.flush()?;
+        Ok(frame)
     }
-}
 
-impl PipelineCache {
-    fn trim(&mut self) {
-        const MOST_PIPELINES: usize = 128;
-        if self.0.len() > MOST_PIPELINES {
-            self.0.retain(|_, pipeline| Arc::strong_count(pipeline) > 1);
+    fn compile_pass(&self, index: usize, cache: &mut Cache) -> Result<CompiledPass> {
+        let pass = &self.graph.passes[index];
+        if pass.pipelines.is_empty() {
+            return Ok(CompiledPass::default());
         }
-    }
-}
-
-impl CompiledFrame {
-    fn compile_pass(
-        &self,
-        device: &Arc<Device>,
-        assets: &Assets,
-        declared: Declared,
-        cache: &mut PipelineCache,
-    ) -> Result<CompiledPass> {
-        let Declared {
-            pass,
-            bindings,
-            programs,
-            uses_materials,
-            record,
-            ..
-        } = declared;
-        if programs.is_empty() {
-            return Ok(CompiledPass {
-                pipelines: Vec::new(),
-                descriptors: None,
-                record,
-            });
-        }
-        let index = self.passes.len();
-        let descriptor = |binding: &Binding, turn: usize| match *binding {
-            Binding::Resource(id, kind, sampler) => {
-                let layout = self
-                    .plan
-                    .access(index, id)
-                    .map(|access| access.layout)
-                    .unwrap_or_default();
-                self.backings[id.0].descriptor(turn, kind, sampler.unwrap_or_default(), layout)
-            }
-            Binding::Feed(id) => buffer_descriptor(
-                &self.feed_buffers[id.0][turn],
-                vk::DescriptorType::UNIFORM_BUFFER,
-            ),
-            Binding::Fixed(descriptor) => descriptor,
-        };
-        let contents: Vec<Vec<_>> = (0..FRAMES_IN_FLIGHT)
-            .map(|turn| {
-                bindings
-                    .iter()
-                    .map(|(number, binding)| (*number, descriptor(binding, turn)))
-                    .collect()
-            })
-            .collect();
-        let stages = if pass.kind == PassKind::Compute {
-            vk::ShaderStageFlags::COMPUTE
-        } else {
-            Program::GRAPHICS_STAGES
-        };
-        let descriptors = DescriptorSets::new(device, &pass.name, stages, &contents)?;
-        let mut layouts = vec![descriptors.layout.clone()];
-        layouts.extend(assets.material_layout().filter(|_| uses_materials).cloned());
-
-        let subpass = index - self.plan.step_of(index).passes.start;
-        let render_pass = self.render_pass_of(index);
-        let colors = pass
-            .uses
+        let bindings = pass.bindings()?;
+        let layout = bindings
             .iter()
-            .filter(|declared| declared.usage.is_color())
-            .count();
-        let target = (
-            render_pass
-                .map(|found| found.handle.raw)
-                .unwrap_or_default(),
-            subpass as u32,
-            colors,
-        );
-        let compatibility = render_pass
-            .map(|found| format!("{subpass} of {}", found.compatibility))
-            .unwrap_or_default();
+            .map(|bound| (bound.info.number, bound.info.kind, bound.stages));
+        let layout = SetLayout(layout.collect());
+        let set = |frame_index| {
+            let descriptor = |bound| self.descriptor(index, bound, frame_index, &cache.blanks);
+            bindings.iter().map(descriptor).collect::<Result<Vec<_>>>()
+        };
+        let sets = (0..FRAMES_IN_FLIGHT).map(set).collect::<Result<Vec<_>>>()?;
+        // SAFETY: this frame, its cache and its imports own what the descriptors name, and
+        // `Graph::plan` has held each against its binding.
+        let descriptors =
+            unsafe { DescriptorSets::new(&cache.device, &pass.name, &layout, &sets) }?;
+
+        let mut shaders = pass
+            .pipelines
+            .iter()
+            .flat_map(|(_, program)| program.shaders());
+        let has_imported_set =
+            shaders.any(|shader| shader.interface().bindings.iter().any(|info| info.set == 1));
+        let mut layouts = vec![layout];
+        if has_imported_set {
+            layouts.push(
+                self.imports
+                    .set_layout
+                    .clone()
+                    .context("nothing is imported as set 1")?,
+            );
+        }
+
+        let (target, compatibility) = self.steps.target(&self.plan, index).unzip();
         let mut pipelines = Vec::new();
-        for (name, program) in programs {
-            let key = (program, layouts.clone(), compatibility.clone());
-            let pipeline = match cache.0.get(&key) {
+        for (name, program) in &pass.pipelines {
+            let key = (program.clone(), layouts.clone(), compatibility.clone());
+            let pipeline = match cache.pipelines.get(&key) {
                 Some(known) => known.clone(),
-                None => Arc::new(Pipeline::new(device, &name, &key.0, &layouts, target)?),
+                // SAFETY: set 0 was made from these shaders' bindings, `Graph::plan` has checked
+                // their inputs and outputs, and this frame owns the render pass.
+                None => Arc::new(unsafe {
+                    Pipeline::new(&cache.device, name, program, &layouts, target.as_ref())
+                }?),
             };
-            cache.0.insert(key, pipeline.clone());
+            cache.pipelines.insert(key, pipeline.clone());
             pipelines.push(pipeline);
         }
         Ok(CompiledPass {
             pipelines,
             descriptors: Some(descriptors),
-            record,
+            has_imported_set,
         })
     }
 
-    fn render_pass_of(&self, pass: usize) -> Option<&RenderPass> {
-        let step = self
+    fn descriptor(
+        &self,
+        pass: usize,
+        bound: &Bound,
+        frame_index: usize,
+        blanks: &Blanks,
+    ) -> Result<Descriptor> {
+        let kind = bound.info.kind;
+        let Some(id) = bound.resource() else {
+            return Ok(match bound.target {
+                Target::Host(id) => self.host_buffers[id.0].of(frame_index).descriptor(kind),
+                Target::Imported(index) => self.imports.textures[index],
+                _ => blanks.descriptor(&bound.info),
+            });
+        };
+        let image = match &self.backings[id.0] {
+            Backing::Image(image) => image,
+            Backing::Buffers(buffers) => return Ok(buffers.of(frame_index).descriptor(kind)),
+            Backing::Window(_) => bail!("a window's image can only be an attachment"),
+        };
+        let sampler = match bound.target {
+            _ if bound.info.compares => &blanks.comparison,
+            Target::Filtered(_) => &blanks.bilinear,
+            _ => &blanks.nearest,
+        };
+        let access = self
             .plan
-            .steps
-            .iter()
-            .position(|step| step.passes.contains(&pass))?;
-        self.render_passes[step].as_ref()
+            .access(pass, id)
+            .context("the plan is another graph's")?;
+        let info = vk::DescriptorImageInfo {
+            sampler: sampler.raw,
+            image_view: image.shader_view(),
+            image_layout: access.layout,
+        };
+        Ok(Descriptor::Image(kind, info))
     }
 
-    /// With a window, the one that an overlay's pipelines are made for.
-    pub fn last_render_pass(&self) -> Option<vk::RenderPass> {
-        self.render_passes
-            .iter()
-            .flatten()
-            .last()
-            .map(|render_pass| render_pass.handle.raw)
+    /// With a window, what an overlay's pipelines draw into.
+    pub fn overlay_target(&self) -> Option<RenderTarget> {
+        let pass = self.graph.passes.iter().position(|pass| pass.has_overlay)?;
+        Some(self.steps.target(&self.plan, pass)?.0)
     }
 
-    /// The GPU must have finished the frame that last used `turn`.
-    pub fn fill_feeds(&mut self, turn: usize, snapshot: &Snapshot) {
-        for (feed, buffers) in self.feeds.iter().zip(&mut self.feed_buffers) {
-            let bytes = (feed.bytes)(snapshot);
-            buffers[turn].mapped()[..bytes.len()].copy_from_slice(bytes);
+    /// The GPU must have finished the frame that last had `frame_index`.
+    pub fn fill_host_buffers(&mut self, frame_index: usize, data: &D) {
+        for (declared, buffers) in self.graph.host_buffers.iter().zip(&mut self.host_buffers) {
+            if let Contents::PerFrame { bytes, .. } = declared.contents {
+                let bytes = bytes(data);
+                buffers.0[frame_index].mapped()[..bytes.len()].copy_from_slice(bytes);
+            }
         }
     }
 
-    /// The GPU must have finished the frame that last used `turn`.
-    pub fn read(&mut self, buffer: BufferId, turn: usize) -> &[u8] {
+    /// The GPU must have finished the frame that last had `frame_index`.
+    pub fn read(&mut self, buffer: BufferId, frame_index: usize) -> &[u8] {
         match &mut self.backings[buffer.0.0] {
-            Backing::Buffers(buffers) => buffers[turn].mapped(),
+            Backing::Buffers(buffers) => buffers.0[frame_index].mapped(),
             _ => &[],
         }
     }
 
-    /// Records the plan: for each step its barriers, and then its passes.
-    pub fn record(&self, recording: &Recording<'_>) {
-        let commands = recording.commands;
-        let handle =
-            |id: ResourceId| self.backings[id.0].handle(recording.turn, recording.window_image);
-        for (step, render_pass) in self.plan.steps.iter().zip(&self.render_passes) {
-            let first = step.passes.start;
-            let name = render_pass
-                .as_ref()
-                .map_or(&self.plan.passes[first].name, |found| &found.name);
-            commands.labelled(name, || {
-                barriers::record(commands, &self.plan, first, handle);
-                let Some(render_pass) = render_pass else {
-                    return self.record_pass(recording, first, None);
-                };
-                render_pass.record(
-                    commands,
-                    recording.window_image,
-                    step.passes.len(),
-                    |subpass| {
-                        let name = &self.plan.passes[first + subpass].name;
-                        commands.labelled(name, || {
-                            self.record_pass(recording, first + subpass, Some(render_pass.size))
-                        });
-                    },
-                );
-            });
-        }
+    pub(super) fn handle(&self, id: ResourceId, recording: &Recording<'_, D>) -> Handle {
+        self.backings[id.0].handle(recording.frame_index, recording.window_image)
     }
 
-    fn record_pass(&self, recording: &Recording<'_>, index: usize, size: Option<[u32; 2]>) {
-        let mut recorder = Recorder::new(self, &self.passes[index], recording);
-        if let Some(size) = size {
-            recorder.viewport([0, 0], size);
-            recorder.faces(vk::CullModeFlags::NONE, false);
-            recorder.stencil_reference(0);
-        }
-        (self.passes[index].record)(&mut recorder);
-        (recording.after_pass)(index);
+    /// Records these of the plan's steps: for each its barriers, and then its passes.
+    pub fn record(&self, steps: Range<usize>, recording: &Recording<'_, D>) {
+        let handle = |id| self.handle(id, recording);
+        let pass = |pass| Recorder::record(self, pass, recording);
+        self.steps.record(
+            recording.commands,
+            &self.plan,
+            steps,
+            recording.window_image,
+            handle,
+            pass,
+        );
     }
 }

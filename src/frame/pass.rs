@@ -1,148 +1,141 @@
-//! How a pass says what it uses. One call both declares a use to the planner and binds
-//! the resource, so the two cannot drift apart.
+//! How a pass declares its resources, its pipelines and its commands.
+//!
+//! It never says how a shader uses what is bound to it: `bindings.rs` asks the shader.
 
-use ash::vk::DescriptorType;
+use super::{BufferId, Encoder, HostBufferId, ImageId};
+use crate::gpu::{Graphics, Program};
+use crate::plan::{PassKind, ResourceId, Use};
+use crate::shaders::{Binding, Block, Shader, Specialization};
 
-use super::shaders::slot;
-use super::{BufferId, FeedId, Frame, GLOBALS, ImageId, Recorder};
-use crate::gpu::{Descriptor, Graphics, Options, Program, Shader};
-use crate::plan::{Pass, PassKind, ResourceId, ResourceUse, Use};
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct PipelineId(pub usize);
 
-#[derive(Clone, Copy)]
-pub(crate) struct PipelineId(pub(super) usize);
-
-pub(crate) enum Binding {
-    Resource(ResourceId, DescriptorType, Option<ash::vk::Sampler>),
-    Feed(FeedId),
-    /// Uploaded once, and never written again.
-    Fixed(Descriptor),
+/// What a shader's binding can be given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Target {
+    /// If it is sampled, then without filtering, which every format supports.
+    Image(ImageId),
+    /// Sampled bilinearly, repeating the edge pixels.
+    Filtered(ImageId),
+    /// A storage image of which the pass writes a part; the rest is kept.
+    PartOf(ImageId),
+    Buffer(BufferId),
+    Host(HostBufferId),
+    /// One of the textures in [`Imports`](super::Imports).
+    Imported(usize),
+    /// A stand-in, for a binding that specialisation constants compile out.
+    Blank,
 }
 
-pub(crate) struct Declared {
-    pub pass: Pass,
-    pub bindings: Vec<(u32, Binding)>,
-    pub programs: Vec<(String, Program)>,
-    pub uses_materials: bool,
-    /// The constants and workgroups of a pass that is one fixed dispatch, for `gl-matched`.
-    pub dispatch: Option<(Vec<u8>, [u32; 2])>,
-    pub record: Box<dyn Fn(&mut Recorder<'_>) + Send>,
+impl From<ImageId> for Target {
+    fn from(image: ImageId) -> Self {
+        Self::Image(image)
+    }
 }
 
-#[must_use = "a pass joins the frame when it is given its commands"]
-pub(crate) struct PassBuilder<'f, 'a> {
-    pub frame: &'f mut Frame<'a>,
-    declared: Declared,
+impl From<BufferId> for Target {
+    fn from(buffer: BufferId) -> Self {
+        Self::Buffer(buffer)
+    }
 }
 
-impl<'f, 'a> PassBuilder<'f, 'a> {
-    pub(super) fn new(frame: &'f mut Frame<'a>, name: &str, kind: PassKind) -> Self {
-        let declared = Declared {
-            pass: Pass {
-                name: name.to_owned(),
-                kind,
-                uses: Vec::new(),
-            },
-            bindings: vec![(slot::GLOBALS, Binding::Feed(GLOBALS))],
-            programs: Vec::new(),
-            uses_materials: false,
-            dispatch: None,
-            record: Box::new(|_| {}),
-        };
-        Self { frame, declared }
+impl From<HostBufferId> for Target {
+    fn from(buffer: HostBufferId) -> Self {
+        Self::Host(buffer)
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Target {
+    fn from(target: Option<T>) -> Self {
+        target.map_or(Self::Blank, T::into)
+    }
+}
+
+pub(super) enum Declaration {
+    /// By fixed-function hardware, the host or the display.
+    Use(ResourceId, Use),
+    Bind(Binding, Target),
+}
+
+pub(crate) type Record<D> = Box<dyn Fn(&mut dyn Encoder, &D) + Send>;
+
+/// What a pass does in each frame.
+pub(crate) enum Work<D> {
+    /// Nothing on the queue.
+    None,
+    Record(Record<D>),
+    Copy(ImageId, BufferId),
+}
+
+#[must_use = "a pass does nothing until it is added to a graph"]
+pub(crate) struct Pass<D> {
+    pub name: String,
+    pub kind: PassKind,
+    pub(super) declarations: Vec<Declaration>,
+    /// Each with a name for debuggers.
+    pub pipelines: Vec<(String, Program)>,
+    pub work: Work<D>,
+    /// Whether the frame's overlay is drawn after its own commands.
+    pub has_overlay: bool,
+}
+
+impl<D> Pass<D> {
+    pub fn raster(name: &str) -> Self {
+        Self::new(name, PassKind::Raster)
     }
 
-    /// A use that needs no descriptor: an attachment, a copy, presenting.
-    pub fn image(&mut self, image: ImageId, usage: Use) {
-        self.declare(image.0, usage);
+    pub fn compute(name: &str) -> Self {
+        Self::new(name, PassKind::Compute)
     }
 
-    /// A use that needs no descriptor: a fill, a copy, the host reading.
-    pub fn buffer(&mut self, buffer: BufferId, usage: Use) {
-        self.declare(buffer.0, usage);
+    /// Zeroes as many bytes of `buffer` as `bytes` says for each frame, a multiple of 4.
+    pub fn clear(name: &str, buffer: BufferId, bytes: impl Fn(&D) -> u64 + Send + 'static) -> Self {
+        let mut pass = Self::new(name, PassKind::Transfer);
+        pass.declare(buffer.0, Use::Clear);
+        pass.record(move |cmd, data| cmd.zero(buffer, bytes(data)));
+        pass
     }
 
-    /// The order of these calls gives each its `input_attachment_index`.
-    pub fn input(&mut self, slot: u32, image: ImageId) {
-        self.bind(
-            slot,
-            image.0,
-            Use::Input,
-            DescriptorType::INPUT_ATTACHMENT,
-            None,
-        );
+    pub fn copy(name: &str, image: ImageId, buffer: BufferId) -> Self {
+        let mut pass = Self::new(name, PassKind::Transfer);
+        pass.declare(image.0, Use::TransferRead);
+        pass.declare(buffer.0, Use::TransferWrite);
+        pass.work = Work::Copy(image, buffer);
+        pass
     }
 
-    /// For `texelFetch`, which every format supports.
-    pub fn fetch(&mut self, slot: u32, image: ImageId) {
-        self.sample_with(slot, image, self.frame.assets.common.nearest.raw);
+    /// Something that the host or the presentation engine does to `resource`.
+    pub fn outside(name: &str, resource: ResourceId, usage: Use) -> Self {
+        let mut pass = Self::new(name, PassKind::Outside);
+        pass.declare(resource, usage);
+        pass
     }
 
-    /// Bilinear, repeating the edge pixels.
-    pub fn sample(&mut self, slot: u32, image: ImageId) {
-        self.sample_with(slot, image, self.frame.assets.common.bilinear.raw);
-    }
-
-    pub fn sample_with(&mut self, slot: u32, image: ImageId, sampler: ash::vk::Sampler) {
-        self.bind(
-            slot,
-            image.0,
-            Use::Sampled,
-            DescriptorType::COMBINED_IMAGE_SAMPLER,
-            Some(sampler),
-        );
-    }
-
-    pub fn storage_image(&mut self, slot: u32, image: ImageId, usage: Use) {
-        self.bind(slot, image.0, usage, DescriptorType::STORAGE_IMAGE, None);
-    }
-
-    pub fn storage_buffer(&mut self, slot: u32, buffer: BufferId, usage: Use) {
-        self.bind(slot, buffer.0, usage, DescriptorType::STORAGE_BUFFER, None);
-    }
-
-    pub fn texel_buffer(&mut self, slot: u32, buffer: BufferId) {
-        self.bind(
-            slot,
-            buffer.0,
-            Use::StorageRead,
-            DescriptorType::STORAGE_TEXEL_BUFFER,
-            None,
-        );
+    fn new(name: &str, kind: PassKind) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            declarations: Vec::new(),
+            pipelines: Vec::new(),
+            work: Work::None,
+            has_overlay: false,
+        }
     }
 
     fn declare(&mut self, resource: ResourceId, usage: Use) {
-        let pass = &mut self.declared.pass;
-        pass.uses.push(ResourceUse::new(resource, usage, pass.kind));
+        self.declarations.push(Declaration::Use(resource, usage));
     }
 
-    fn bind(
-        &mut self,
-        slot: u32,
-        resource: ResourceId,
-        usage: Use,
-        kind: DescriptorType,
-        sampler: Option<ash::vk::Sampler>,
-    ) {
-        self.declare(resource, usage);
-        self.declared
-            .bindings
-            .push((slot, Binding::Resource(resource, kind, sampler)));
+    /// A colour or depth attachment. Colours take their locations in the order of these calls.
+    pub fn attach(&mut self, image: ImageId, usage: Use) {
+        self.declare(image.0, usage);
     }
 
-    pub fn feed(&mut self, slot: u32, feed: FeedId) {
-        self.declared.bindings.push((slot, Binding::Feed(feed)));
-    }
-
-    /// Something that never changes. A slot that options compile out still needs a descriptor.
-    pub fn fixed(&mut self, slot: u32, descriptor: Descriptor) {
-        self.declared
-            .bindings
-            .push((slot, Binding::Fixed(descriptor)));
-    }
-
-    /// Gives the pass's pipelines descriptor set 1, the material.
-    pub fn use_materials(&mut self) {
-        self.declared.uses_materials = true;
+    /// Gives `target` to each of the pass's shaders that has `binding` in descriptor set 0.
+    /// Input attachments are bound in the order of their indices.
+    pub fn bind(&mut self, binding: Binding, target: impl Into<Target>) {
+        self.declarations
+            .push(Declaration::Bind(binding, target.into()));
     }
 
     /// Asking twice for the same state gives the same pipeline.
@@ -150,44 +143,41 @@ impl<'f, 'a> PassBuilder<'f, 'a> {
         self.program(name, Program::Graphics(state))
     }
 
-    pub fn compute_pipeline(&mut self, shader: Shader, options: Options) -> PipelineId {
-        self.program(shader.name, Program::Compute(shader, options))
+    pub fn compute_pipeline(&mut self, shader: Shader, constants: Specialization) -> PipelineId {
+        let name = shader.name().to_owned();
+        self.program(&name, Program::Compute(shader, constants))
     }
 
     fn program(&mut self, name: &str, program: Program) -> PipelineId {
-        let programs = &mut self.declared.programs;
-        PipelineId(
-            programs
-                .iter()
-                .position(|(_, known)| *known == program)
-                .unwrap_or_else(|| {
-                    programs.push((format!("{}: {name}", self.declared.pass.name), program));
-                    programs.len() - 1
-                }),
-        )
+        let known = self
+            .pipelines
+            .iter()
+            .position(|(_, known)| *known == program);
+        PipelineId(known.unwrap_or_else(|| {
+            self.pipelines
+                .push((format!("{}: {name}", self.name), program));
+            self.pipelines.len() - 1
+        }))
     }
 
-    /// `record` runs every frame.
-    pub fn record(mut self, record: impl Fn(&mut Recorder<'_>) + Send + 'static) {
-        self.declared.record = Box::new(record);
-        self.frame.passes.push(self.declared);
+    /// `record` runs in every frame, with that frame's data.
+    pub fn record(&mut self, record: impl Fn(&mut dyn Encoder, &D) + Send + 'static) {
+        self.work = Work::Record(Box::new(record));
     }
 
-    /// One dispatch, with at least `threads` invocations in workgroups of 8x8.
-    pub fn dispatch<T: bytemuck::Pod + Send>(
-        mut self,
+    /// Records one dispatch with at least this many `invocations`.
+    pub fn dispatch(
+        &mut self,
         shader: Shader,
-        options: Options,
-        constants: T,
-        threads: [u32; 2],
+        constants: Specialization,
+        push_constants: impl Block + Send + 'static,
+        invocations: [u32; 2],
     ) {
-        let pipeline = self.compute_pipeline(shader, options);
-        let groups = threads.map(|count| count.div_ceil(super::shaders::limit::GROUP_SIDE));
-        self.declared.dispatch = Some((bytemuck::bytes_of(&constants).to_vec(), groups));
-        self.record(move |cmd| {
-            cmd.bind(pipeline);
-            cmd.push(&constants);
-            cmd.dispatch(groups);
+        let pipeline = self.compute_pipeline(shader, constants);
+        self.record(move |cmd, _| {
+            cmd.bind_pipeline(pipeline);
+            cmd.push(&push_constants);
+            cmd.dispatch(invocations);
         });
     }
 }

@@ -1,67 +1,76 @@
-//! The commands that a pass may record. Barriers are not among them.
-//!
-//! Every `unsafe` block here leans on the same facts: the command buffer is recording; a raster
-//! pass is in the subpass that its pipelines were made for, and any other is outside a render
-//! pass; and the renderer keeps all that the handles name alive until the frame's fence signals.
+//! Records one pass into a Vulkan command buffer.
+
+use std::ops::Range;
 
 use ash::vk;
 
 use super::barriers::Handle;
 use super::compiled::CompiledPass;
-use super::{BufferId, CompiledFrame, FeedId, ImageId, PipelineId, Recording};
-use crate::gpu::{Buffer, Device, Pipeline, Stream};
-use crate::plan::ResourceId;
-use crate::snapshot::{Draw, Snapshot};
+use super::pass::Work;
+use super::render_pass::size_of;
+use super::{
+    BufferId, CompiledFrame, Encoder, HostBufferId, ImageId, PipelineId, Recording, VertexArrayId,
+};
+use crate::gpu::{Device, Pipeline};
 
-/// Which faces of a mesh are drawn.
-#[derive(Clone, Copy)]
-pub(crate) enum Faces {
-    /// The fronts, and the backs too if the material is two-sided.
-    Visible,
-    All,
-    Front,
-    /// Nothing, unless the material is two-sided.
-    Back,
-}
-
-pub(crate) struct Recorder<'a> {
-    pub snapshot: &'a Snapshot,
-    frame: &'a CompiledFrame,
+/// It exists only while the command buffer is recording: within the subpass that a raster
+/// pass's pipelines were made for, and outside any render pass for the other kinds.
+pub(super) struct Recorder<'a, D> {
+    frame: &'a CompiledFrame<D>,
     pass: &'a CompiledPass,
-    recording: &'a Recording<'a>,
+    recording: &'a Recording<'a, D>,
     device: &'a Device,
     raw: vk::CommandBuffer,
-    bound: Option<usize>,
+    bound: Option<PipelineId>,
+    /// The push-constant block that was last pushed.
+    pushed: Option<&'a str>,
 }
 
-impl<'a> Recorder<'a> {
-    pub(super) fn new(
-        frame: &'a CompiledFrame,
-        pass: &'a CompiledPass,
-        recording: &'a Recording<'a>,
-    ) -> Self {
+impl<'a, D> Recorder<'a, D> {
+    pub fn record(frame: &'a CompiledFrame<D>, index: usize, recording: &'a Recording<'a, D>) {
         let commands = recording.commands;
-        Self {
-            snapshot: recording.snapshot,
+        let mut recorder = Self {
             frame,
-            pass,
+            pass: &frame.passes[index],
             recording,
             device: commands.device(),
-            raw: commands.raw,
+            raw: commands.raw(),
             bound: None,
+            pushed: None,
+        };
+        if let Some(render_pass) = &frame.plan.step_of(index).render_pass {
+            recorder.set_viewport([0, 0], size_of(&frame.plan, render_pass));
+            recorder.set_culling(vk::CullModeFlags::NONE, false);
+            recorder.set_stencil_reference(0);
         }
+        let declared = &frame.graph.passes[index];
+        match &declared.work {
+            Work::None => {}
+            Work::Record(record) => record(&mut recorder, recording.data),
+            Work::Copy(image, buffer) => recorder.copy(index, *image, *buffer),
+        }
+        if declared.has_overlay {
+            commands.labelled("panel", || (recording.overlay)(recorder.raw));
+        }
+        (recording.after_pass)(index);
     }
 
-    /// All of a pass's pipelines have the same layout.
-    fn layout(&self) -> &'a Pipeline {
-        &self.pass.pipelines[0]
+    /// The bound pipeline, ready to draw or dispatch.
+    fn pipeline(&self) -> &'a Pipeline {
+        let pipeline = &self.pass.pipelines[self.bound.expect("a pipeline is bound first").0];
+        let wanted = pipeline.push_constants.as_deref();
+        assert!(
+            wanted.is_none() || wanted == self.pushed,
+            "{wanted:?} was not pushed"
+        );
+        pipeline
     }
 
     fn bind_set(&self, number: u32, set: vk::DescriptorSet) {
         let Pipeline {
             bind_point, layout, ..
-        } = self.layout();
-        // SAFETY: see the module.
+        } = &*self.pass.pipelines[0];
+        // SAFETY: all of a pass's pipelines have equal layouts, made from those of its sets.
         unsafe {
             self.device.cmd_bind_descriptor_sets(
                 self.raw,
@@ -74,13 +83,63 @@ impl<'a> Recorder<'a> {
         };
     }
 
-    pub fn bind(&mut self, id: PipelineId) {
-        if let (None, Some(descriptors)) = (self.bound, &self.pass.descriptors) {
-            self.bind_set(0, descriptors.sets[self.recording.feed_slot]);
+    fn bind_buffers(
+        &self,
+        vertices: impl Iterator<Item = (u32, vk::Buffer, u64)>,
+        indices: Option<vk::Buffer>,
+    ) {
+        for (binding, buffer, offset) in vertices {
+            // SAFETY: the buffer was made for vertices, and lives as long as the frame.
+            unsafe {
+                self.device
+                    .cmd_bind_vertex_buffers(self.raw, binding, &[buffer], &[offset])
+            };
         }
-        if self.bound.replace(id.0) != Some(id.0) {
+        if let Some(buffer) = indices {
+            // SAFETY: the buffer was made for indices, and lives as long as the frame.
+            unsafe {
+                self.device
+                    .cmd_bind_index_buffer(self.raw, buffer, 0, vk::IndexType::UINT32)
+            };
+        }
+    }
+
+    fn copy(&self, pass: usize, image: ImageId, buffer: BufferId) {
+        let plan = &self.frame.plan;
+        let [width, height] = plan.resource(image.0).size().unwrap_or_default();
+        if let (Some(access), Handle::Image(image, range), Handle::Buffer(buffer)) = (
+            plan.access(pass, image.0),
+            self.frame.handle(image.0, self.recording),
+            self.frame.handle(buffer.0, self.recording),
+        ) {
+            let layers = vk::ImageSubresourceLayers::default()
+                .aspect_mask(range.aspect_mask)
+                .layer_count(1);
+            let region = vk::BufferImageCopy::default()
+                .image_subresource(layers)
+                .image_extent(vk::Extent2D { width, height }.into());
+            // SAFETY: the plan has put the image in this layout, and the buffer was sized from it.
+            unsafe {
+                self.device.cmd_copy_image_to_buffer(
+                    self.raw,
+                    image,
+                    access.layout,
+                    buffer,
+                    &[region],
+                )
+            };
+        }
+    }
+}
+
+impl<D> Encoder for Recorder<'_, D> {
+    fn bind_pipeline(&mut self, id: PipelineId) {
+        if let (None, Some(descriptors)) = (self.bound, &self.pass.descriptors) {
+            self.bind_set(0, descriptors.sets[self.recording.frame_index]);
+        }
+        if self.bound.replace(id) != Some(id) {
             let pipeline = &self.pass.pipelines[id.0];
-            // SAFETY: see the module.
+            // SAFETY: the frame owns the pipeline, which was made for this pass.
             unsafe {
                 self.device
                     .cmd_bind_pipeline(self.raw, pipeline.bind_point, pipeline.handle.raw)
@@ -88,24 +147,37 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub fn push(&self, constants: &impl bytemuck::Pod) {
-        let (Pipeline { layout, stages, .. }, bytes) =
-            (self.layout(), bytemuck::bytes_of(constants));
-        if !bytes.is_empty() {
-            // SAFETY: see the module.
+    fn push_bytes(&mut self, block: &str, bytes: &[u8]) {
+        let mut pipelines = self.pass.pipelines.iter();
+        // A pass with nothing to draw has no pipeline.
+        if let Some(pipeline) =
+            pipelines.find(|pipeline| pipeline.push_constants.as_deref() == Some(block))
+        {
+            self.pushed = pipeline.push_constants.as_deref();
+            // SAFETY: the bytes are those of a block of its shaders, which the layout has room for.
             unsafe {
-                self.device
-                    .cmd_push_constants(self.raw, layout.raw, *stages, 0, bytes)
+                self.device.cmd_push_constants(
+                    self.raw,
+                    pipeline.layout.raw,
+                    pipeline.stages,
+                    0,
+                    bytes,
+                )
             };
         }
     }
 
-    pub fn dispatch(&self, [x, y]: [u32; 2]) {
-        // SAFETY: see the module.
-        unsafe { self.device.cmd_dispatch(self.raw, x, y, 1) };
+    fn dispatch(&mut self, [x, y]: [u32; 2]) {
+        let [width, height, _] = self.pipeline().workgroup_size;
+        // SAFETY: a pipeline and all that it reads are bound. No picture's side or count of
+        // lights takes more than the 65,535 workgroups that every device allows.
+        unsafe {
+            self.device
+                .cmd_dispatch(self.raw, x.div_ceil(width), y.div_ceil(height), 1)
+        };
     }
 
-    pub fn viewport(&self, [x, y]: [u32; 2], [width, height]: [u32; 2]) {
+    fn set_viewport(&mut self, [x, y]: [u32; 2], [width, height]: [u32; 2]) {
         let viewport = vk::Viewport {
             x: x as f32,
             y: y as f32,
@@ -121,78 +193,73 @@ impl<'a> Recorder<'a> {
             },
             extent: vk::Extent2D { width, height },
         };
-        // SAFETY: see the module.
+        // SAFETY: passes keep the rectangle within their attachments, whose size was checked.
         unsafe {
             self.device.cmd_set_viewport(self.raw, 0, &[viewport]);
             self.device.cmd_set_scissor(self.raw, 0, &[scissor]);
         }
     }
 
-    /// A mirror turns counter-clockwise front faces clockwise.
-    pub fn faces(&self, culled: vk::CullModeFlags, mirrored: bool) {
-        let front = if mirrored {
-            vk::FrontFace::CLOCKWISE
-        } else {
-            vk::FrontFace::COUNTER_CLOCKWISE
+    fn set_culling(&mut self, culled: vk::CullModeFlags, mirrored: bool) {
+        let front = match mirrored {
+            true => vk::FrontFace::CLOCKWISE,
+            false => vk::FrontFace::COUNTER_CLOCKWISE,
         };
-        // SAFETY: see the module.
+        // SAFETY: no device is opened without extended dynamic state.
         unsafe {
             self.device.cmd_set_cull_mode(self.raw, culled);
             self.device.cmd_set_front_face(self.raw, front);
         }
     }
 
-    pub fn stencil_reference(&self, reference: u32) {
-        // SAFETY: see the module.
-        unsafe {
-            self.device.cmd_set_stencil_reference(
-                self.raw,
-                vk::StencilFaceFlags::FRONT_AND_BACK,
-                reference,
-            )
-        };
-    }
-
-    pub fn vertices(&self, stream: Stream, buffer: &Buffer) {
-        // SAFETY: see the module.
-        unsafe {
-            self.device.cmd_bind_vertex_buffers(
-                self.raw,
-                stream.first_location,
-                &[buffer.raw()],
-                &[0],
-            )
-        };
-    }
-
-    pub fn fed_vertices(&self, stream: Stream, feed: FeedId) {
-        self.vertices(
-            stream,
-            &self.frame.feed_buffers[feed.0][self.recording.feed_slot],
-        );
-    }
-
-    pub fn indices(&self, buffer: &Buffer) {
-        // SAFETY: see the module.
+    fn set_stencil_reference(&mut self, reference: u32) {
+        let faces = vk::StencilFaceFlags::FRONT_AND_BACK;
+        // SAFETY: any reference is valid.
         unsafe {
             self.device
-                .cmd_bind_index_buffer(self.raw, buffer.raw(), 0, vk::IndexType::UINT32)
+                .cmd_set_stencil_reference(self.raw, faces, reference)
         };
     }
 
-    pub fn draw(&self, vertices: u32, instances: u32) {
-        // SAFETY: see the module.
+    fn bind_vertex_array(&mut self, array: VertexArrayId) {
+        let array = &self.frame.graph.vertex_arrays[array.0];
+        let raw = |id: HostBufferId| {
+            self.frame.host_buffers[id.0]
+                .of(self.recording.frame_index)
+                .raw()
+        };
+        let vertices = array
+            .streams
+            .iter()
+            .map(|&(stream, id)| (stream.first_location, raw(id), 0));
+        self.bind_buffers(vertices, array.indices.map(raw));
+    }
+
+    fn bind_imported(&mut self, index: usize) {
+        let imported = &self.frame.imports.draws[index];
+        if self.pass.has_imported_set {
+            self.bind_set(1, imported.set);
+        }
+        self.bind_buffers(imported.vertices.iter().copied(), Some(imported.indices));
+    }
+
+    fn draw(&mut self, vertices: u32, instances: u32) {
+        self.pipeline();
+        // SAFETY: a pipeline is bound. Passes size their vertex buffers for the most that they draw.
         unsafe { self.device.cmd_draw(self.raw, vertices, instances, 0, 0) };
     }
 
-    pub fn draw_indexed(&self, indices: &std::ops::Range<u32>, instances: &std::ops::Range<u32>) {
-        let count = |range: &std::ops::Range<u32>| range.end - range.start;
-        // SAFETY: see the module. The importer has checked every index.
+    fn draw_indexed(&mut self, indices: &Range<u32>, instances: &Range<u32>) {
+        self.pipeline();
+        let [index_count, instance_count] =
+            [indices, instances].map(|range| range.end - range.start);
+        // SAFETY: a pipeline is bound, the ranges are those of the bound buffers, and the
+        // importer has checked every index against its vertices.
         unsafe {
             self.device.cmd_draw_indexed(
                 self.raw,
-                count(indices),
-                count(instances),
+                index_count,
+                instance_count,
                 indices.start,
                 0,
                 instances.start,
@@ -200,43 +267,10 @@ impl<'a> Recorder<'a> {
         };
     }
 
-    /// Draws meshes of the scene, each with the pipeline that `pipelines` has for its batch.
-    pub fn draw_meshes(&mut self, draws: &[Draw], pipelines: &[Option<PipelineId>], faces: Faces) {
-        let assets = self.recording.assets;
-        let mut previous: Option<&Draw> = None;
-        for draw in draws {
-            let Some(pipeline) = pipelines[draw.batch] else {
-                continue;
-            };
-            let batch = &assets.batches[draw.batch];
-            let culled = match (faces, batch.two_sided) {
-                (Faces::Back, false) => continue,
-                (Faces::Back, true) => vk::CullModeFlags::FRONT,
-                (Faces::Front, _) | (Faces::Visible, false) => vk::CullModeFlags::BACK,
-                (Faces::All, _) | (Faces::Visible, true) => vk::CullModeFlags::NONE,
-            };
-            if previous.is_none_or(|previous| {
-                (previous.batch, previous.mirrored) != (draw.batch, draw.mirrored)
-            }) {
-                self.bind(pipeline);
-                self.bind_set(1, assets.material_set(draw.batch));
-                for (stream, buffer) in assets.vertex_buffers(draw.batch) {
-                    self.vertices(stream, buffer);
-                }
-                self.indices(&batch.mesh.indices);
-                self.faces(culled, draw.mirrored);
-            }
-            previous = Some(draw);
-            let instances = batch.first_instance + draw.instances.start
-                ..batch.first_instance + draw.instances.end;
-            self.draw_indexed(&batch.mesh.lods[draw.lod], &instances);
-        }
-    }
-
-    /// Zeroes the first `bytes`, a multiple of 4.
-    pub fn clear(&self, buffer: BufferId, bytes: u64) {
-        if let Handle::Buffer(buffer) = self.handle(buffer.0) {
-            // SAFETY: see the module.
+    fn zero(&mut self, buffer: BufferId, bytes: u64) {
+        if let Handle::Buffer(buffer) = self.frame.handle(buffer.0, self.recording) {
+            // SAFETY: the pass declared the clear, so the buffer has that usage, and it was sized
+            // for the most bytes that a frame can ask for.
             unsafe {
                 self.device
                     .cmd_fill_buffer(self.raw, buffer, 0, bytes.max(4), 0)
@@ -244,44 +278,11 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub fn copy(&self, image: ImageId, buffer: BufferId) {
-        let [width, height] = self.frame.plan.resource(image.0).size().unwrap_or_default();
-        if let (Handle::Image(image, range), Handle::Buffer(buffer)) =
-            (self.handle(image.0), self.handle(buffer.0))
-        {
-            let layers = vk::ImageSubresourceLayers::default()
-                .aspect_mask(range.aspect_mask)
-                .layer_count(1);
-            let region = vk::BufferImageCopy::default()
-                .image_subresource(layers)
-                .image_extent(vk::Extent3D {
-                    width,
-                    height,
-                    depth: 1,
-                });
-            // SAFETY: see the module.
-            unsafe {
-                self.device.cmd_copy_image_to_buffer(
-                    self.raw,
-                    image,
-                    vk::ImageLayout::TRANSFER_SRC_OPTIMAL,
-                    buffer,
-                    &[region],
-                )
-            };
-        }
+    fn begin_label(&mut self, name: &str) {
+        self.recording.commands.begin_label(name);
     }
 
-    pub fn overlay(&self) {
-        (self.recording.overlay)(self.raw);
-    }
-
-    /// Debuggers show what `record` records under `name`.
-    pub fn labelled(&mut self, name: &str, record: impl FnOnce(&mut Self)) {
-        self.recording.commands.labelled(name, || record(self));
-    }
-
-    fn handle(&self, id: ResourceId) -> Handle {
-        self.frame.backings[id.0].handle(self.recording.turn, self.recording.window_image)
+    fn end_label(&mut self) {
+        self.recording.commands.end_label();
     }
 }

@@ -5,28 +5,30 @@ use std::sync::Arc;
 use anyhow::Result;
 use ash::vk;
 
-use super::backing::Backing;
-use crate::gpu::{Commands, Device, Owned};
+use super::barriers::{dependency_flags, memory_barrier};
+use crate::gpu::{Commands, Device, Owned, RenderTarget};
 use crate::plan::{self, Place, Plan, Step};
 
 pub(super) struct RenderPass {
     /// One, or one for each of a window's images.
     framebuffers: Vec<Owned<vk::Framebuffer>>,
-    pub handle: Owned<vk::RenderPass>,
-    pub name: String,
-    pub size: [u32; 2],
+    handle: Owned<vk::RenderPass>,
+    size: [u32; 2],
     /// Equal for render passes that can share pipelines.
     pub compatibility: String,
     clears: Vec<vk::ClearValue>,
+    /// The number of colour attachments in each subpass.
+    colors: Vec<usize>,
 }
 
 impl RenderPass {
+    /// `views` has the attachments of each framebuffer.
     pub fn new(
         device: &Arc<Device>,
         plan: &Plan,
         step: &Step,
         planned: &plan::RenderPass,
-        backings: &[Backing],
+        views: impl Iterator<Item = Vec<vk::ImageView>>,
     ) -> Result<Self> {
         let name = plan.render_pass_name(step);
         let attachments: Vec<_> = planned
@@ -92,33 +94,22 @@ impl RenderPass {
             .attachments(&attachments)
             .subpasses(&subpasses)
             .dependencies(&dependencies);
-        let handle = Owned::new(device, &name, &info)?;
+        // SAFETY: the planner gives each subpass layouts and dependencies that agree with its
+        // attachments, and `Choices` has picked formats that the device can draw into.
+        let handle = unsafe { Owned::new(device, &name, &info) }?;
 
-        let size = plan
-            .resource(planned.attachments[0].resource)
-            .size()
-            .unwrap_or_default();
-        let views: Vec<_> = planned
-            .attachments
-            .iter()
-            .map(|attachment| backings[attachment.resource.0].attachment_views())
-            .collect();
-        let framebuffer = |index: usize| {
-            let views: Vec<_> = views
-                .iter()
-                .map(|views| views[index % views.len()])
-                .collect();
+        let size = size_of(plan, planned);
+        let framebuffer = |views: Vec<vk::ImageView>| {
             let info = vk::FramebufferCreateInfo::default()
                 .render_pass(handle.raw)
                 .attachments(&views)
                 .width(size[0])
                 .height(size[1])
                 .layers(1);
-            Owned::new(device, &name, &info)
+            // SAFETY: the views are of images of one size, made with these uses, that outlive it.
+            unsafe { Owned::new(device, &name, &info) }
         };
-        let framebuffers = (0..views.iter().map(Vec::len).max().unwrap_or(1))
-            .map(framebuffer)
-            .collect::<Result<_>>()?;
+        let framebuffers = views.map(framebuffer).collect::<Result<_>>()?;
         let clears = planned
             .attachments
             .iter()
@@ -127,21 +118,24 @@ impl RenderPass {
         Ok(Self {
             framebuffers,
             handle,
-            name,
             size,
             compatibility,
             clears,
+            colors: Vec::from_iter(planned.subpasses.iter().map(|subpass| subpass.colors.len())),
         })
     }
 
-    /// Calls `subpass` with each number below `count`, inside that subpass.
-    pub fn record(
-        &self,
-        commands: &Commands,
-        window_image: usize,
-        count: usize,
-        mut subpass: impl FnMut(usize),
-    ) {
+    /// What the pipelines of `subpass` draw into.
+    pub fn target(&self, subpass: usize) -> RenderTarget {
+        RenderTarget::Subpass {
+            render_pass: self.handle.raw,
+            subpass: subpass as u32,
+            colors: self.colors[subpass],
+        }
+    }
+
+    /// Calls `subpass` with the number of each subpass, inside it.
+    pub fn record(&self, commands: &Commands, window_image: usize, subpass: impl Fn(usize)) {
         let device = commands.device();
         let [width, height] = self.size;
         let info = vk::RenderPassBeginInfo::default()
@@ -150,23 +144,23 @@ impl RenderPass {
             .render_area(vk::Extent2D { width, height }.into())
             .clear_values(&self.clears);
         // SAFETY: the buffer is recording, and the plan has put each attachment in its layout.
-        unsafe { device.cmd_begin_render_pass(commands.raw, &info, vk::SubpassContents::INLINE) };
-        for index in 0..count {
+        unsafe { device.cmd_begin_render_pass(commands.raw(), &info, vk::SubpassContents::INLINE) };
+        for index in 0..self.colors.len() {
             if index > 0 {
-                // SAFETY: the render pass has `count` subpasses.
-                unsafe { device.cmd_next_subpass(commands.raw, vk::SubpassContents::INLINE) };
+                // SAFETY: the render pass has another subpass.
+                unsafe { device.cmd_next_subpass(commands.raw(), vk::SubpassContents::INLINE) };
             }
             subpass(index);
         }
         // SAFETY: this is its last subpass.
-        unsafe { device.cmd_end_render_pass(commands.raw) };
+        unsafe { device.cmd_end_render_pass(commands.raw()) };
     }
 }
 
 fn description(plan: &Plan, attachment: &plan::Attachment) -> vk::AttachmentDescription2<'static> {
     let resource = plan.resource(attachment.resource);
     let (stencil_load, stencil_store) = match resource.has_stencil() {
-        true => (attachment.load, attachment.store),
+        true => (attachment.load, attachment.stencil_store),
         false => (
             vk::AttachmentLoadOp::DONT_CARE,
             vk::AttachmentStoreOp::DONT_CARE,
@@ -189,30 +183,33 @@ fn dependencies<'a>(
     step: &Step,
 ) -> impl Iterator<Item = (vk::SubpassDependency2<'a>, vk::MemoryBarrier2<'a>)> {
     plan.syncs.iter().filter_map(|sync| {
-        let Place::Dependency { from, to } = sync.place else {
-            return None;
+        let (from, to) = match sync.place {
+            Place::Dependency { from, to } => (from, Some(to)),
+            Place::Exit(from) => (Some(from), None),
+            _ => return None,
         };
-        (step.passes.contains(&to) && sync.is_recorded()).then(|| {
-            let subpass = |pass: usize| (pass - step.passes.start) as u32;
-            // By region: a pixel waits only for the same pixel, so a tile can stay on the chip.
-            let flags = from.map_or(vk::DependencyFlags::empty(), |_| {
-                vk::DependencyFlags::BY_REGION
-            });
+        let subpass = |pass: Option<usize>| {
+            pass.map_or(vk::SUBPASS_EXTERNAL, |pass| {
+                (pass - step.passes.start) as u32
+            })
+        };
+        (step.passes.contains(&sync.place.pass()) && sync.is_recorded()).then(|| {
             let edge = vk::SubpassDependency2::default()
-                .src_subpass(from.map_or(vk::SUBPASS_EXTERNAL, subpass))
+                .src_subpass(subpass(from))
                 .dst_subpass(subpass(to))
-                .dependency_flags(flags);
-            let masks = vk::MemoryBarrier2::default()
-                .src_stage_mask(sync.src.stages)
-                .src_access_mask(sync.src.access)
-                .dst_stage_mask(sync.dst.stages)
-                .dst_access_mask(sync.dst.access);
-            (edge, masks)
+                .dependency_flags(dependency_flags(sync));
+            (edge, memory_barrier(sync))
         })
     })
 }
 
-fn clear_value(plan: &Plan, attachment: &plan::Attachment) -> vk::ClearValue {
+pub(super) fn size_of(plan: &Plan, planned: &plan::RenderPass) -> [u32; 2] {
+    plan.resource(planned.attachments[0].resource)
+        .size()
+        .unwrap_or_default()
+}
+
+pub(super) fn clear_value(plan: &Plan, attachment: &plan::Attachment) -> vk::ClearValue {
     if plan.resource(attachment.resource).has_depth() {
         vk::ClearValue {
             depth_stencil: vk::ClearDepthStencilValue {

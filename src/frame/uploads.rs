@@ -10,9 +10,11 @@ use ash::vk::{self, BufferUsageFlags as B, PipelineStageFlags2 as S};
 use gpu_allocator::MemoryLocation;
 
 use super::barriers::{self, Handle};
-use crate::gpu::{Buffer, Commands, Descriptor, Device, Image};
-use crate::plan::{Life, Pass, PassKind, Plan, Resource, ResourceId, ResourceUse, Shape, Use};
-use crate::stage::Level;
+use crate::gpu::{Buffer, Commands, Device, Image, Semaphores, UnboundImage};
+use crate::plan::{
+    Layouts, Life, Pass, PassKind, Place, Plan, Resource, ResourceId, ResourceUse, Shape, Style,
+    Use,
+};
 
 /// Uploads are flushed when their staging buffers reach this.
 const STAGING_BYTES: u64 = 64 << 20;
@@ -20,6 +22,9 @@ const STAGING_BYTES: u64 = 64 << 20;
 const SHADERS: S = S::from_raw(
     S::VERTEX_SHADER.as_raw() | S::FRAGMENT_SHADER.as_raw() | S::COMPUTE_SHADER.as_raw(),
 );
+
+/// Its size and its texels.
+pub(crate) type MipLevel<'a> = ([u32; 2], &'a [u8]);
 
 struct Upload {
     target: Handle,
@@ -33,20 +38,21 @@ struct Upload {
 pub(crate) struct Uploads {
     commands: Commands,
     pending: Vec<Upload>,
-    /// The buffers behind the descriptors that `texels` gave out.
-    kept: Vec<Buffer>,
 }
 
 impl Uploads {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         Ok(Self {
-            commands: Commands::new(device, "uploads")?,
+            commands: Commands::new(device, "uploads", 1)?,
             pending: Vec::new(),
-            kept: Vec::new(),
         })
     }
 
-    /// `usage` is for vertices, indices, uniforms or texels.
+    pub fn device(&self) -> &Arc<Device> {
+        self.commands.device()
+    }
+
+    /// `usage` is for vertices, indices, uniforms or storage that is only read.
     pub fn buffer(
         &mut self,
         name: &str,
@@ -61,18 +67,26 @@ impl Uploads {
             usage | B::TRANSFER_DST,
             MemoryLocation::GpuOnly,
         )?;
-        let read = match usage {
-            B::STORAGE_TEXEL_BUFFER => Use::Sampled,
-            B::UNIFORM_BUFFER => Use::UniformRead,
-            B::INDEX_BUFFER => Use::IndexRead,
-            _ => Use::VertexRead,
-        };
+        let reads = [
+            (
+                B::STORAGE_TEXEL_BUFFER | B::STORAGE_BUFFER,
+                Use::StorageRead,
+            ),
+            (B::UNIFORM_BUFFER, Use::UniformRead),
+            (B::INDEX_BUFFER, Use::IndexRead),
+            (B::VERTEX_BUFFER, Use::VertexRead),
+        ];
+        let reads = reads
+            .into_iter()
+            .filter(|(flags, _)| usage.intersects(*flags));
+        let reads = reads.map(|(_, read)| (read, SHADERS));
         let plan = plan(
             Shape::Buffer {
                 bytes: buffer.bytes,
             },
             Use::TransferWrite,
-            [(read, SHADERS)],
+            reads,
+            Layouts::Optimal,
         );
         let staging = Some(self.staging(name, &[bytes])?);
         self.pending.push(Upload {
@@ -84,18 +98,13 @@ impl Uploads {
         Ok(buffer)
     }
 
-    /// A texel buffer that lives as long as this does.
-    pub fn texels(&mut self, name: &str, contents: &[glam::Vec4]) -> Result<Descriptor> {
-        let buffer = self
-            .buffer(name, B::STORAGE_TEXEL_BUFFER, contents)?
-            .with_view(name, vk::Format::R32G32B32A32_SFLOAT)?;
-        let descriptor = Descriptor::Texels(buffer.view().unwrap_or_default());
-        self.kept.push(buffer);
-        Ok(descriptor)
-    }
-
-    pub fn image(&mut self, name: &str, format: vk::Format, levels: &[Level]) -> Result<Image> {
-        let size = [levels[0].width, levels[0].height];
+    pub fn image(
+        &mut self,
+        name: &str,
+        format: vk::Format,
+        levels: &[MipLevel<'_>],
+    ) -> Result<Image> {
+        let size = levels[0].0;
         let mut usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
         if Image::range(format, 1)
             .aspect_mask
@@ -104,24 +113,16 @@ impl Uploads {
             // The read-only depth layout asks for it.
             usage |= vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
         }
-        let image = Image::new(
+        let image = Image::new(UnboundImage::new(
             self.commands.device(),
             name,
             format,
             size,
             levels.len() as u32,
             usage,
-        )?;
+        )?)?;
         let (mut regions, mut offset) = (Vec::new(), 0);
-        for (
-            index,
-            &Level {
-                width,
-                height,
-                ref bytes,
-            },
-        ) in (0..).zip(levels)
-        {
+        for (index, &([width, height], bytes)) in (0..).zip(levels) {
             let layers = vk::ImageSubresourceLayers::default()
                 .aspect_mask(image.range.aspect_mask)
                 .mip_level(index)
@@ -139,12 +140,13 @@ impl Uploads {
             );
             offset += bytes.len() as u64;
         }
-        let parts: Vec<&[u8]> = levels.iter().map(|level| &level.bytes[..]).collect();
+        let parts: Vec<&[u8]> = levels.iter().map(|level| level.1).collect();
         let staging = Some(self.staging(name, &parts)?);
         let plan = plan(
             Shape::Image { format, size },
             Use::TransferWrite,
             [(Use::Sampled, SHADERS)],
+            Layouts::Optimal,
         );
         self.pending.push(Upload {
             target: Handle::Image(image.raw(), image.range),
@@ -159,7 +161,12 @@ impl Uploads {
     pub(super) fn start_history(&mut self, frame_plan: &Plan, id: ResourceId, target: Handle) {
         let last = frame_plan.users(id, 0..frame_plan.passes.len()).next_back();
         let reader = last.map(|(_, access)| (access.usage, access.scope().stages));
-        let plan = plan(frame_plan.resource(id).shape, Use::Clear, reader);
+        let plan = plan(
+            frame_plan.resource(id).shape,
+            Use::Clear,
+            reader,
+            frame_plan.style.layouts,
+        );
         self.pending.push(Upload {
             target,
             plan,
@@ -202,17 +209,26 @@ impl Uploads {
         self.commands.begin()?;
         self.commands.labelled("uploads", || {
             for upload in &pending {
-                barriers::record(&self.commands, &upload.plan, 0, |_| upload.target);
+                barriers::record(&self.commands, &upload.plan, Place::Before(0), |_| {
+                    upload.target
+                });
                 upload.fill(&self.commands);
-                barriers::record(&self.commands, &upload.plan, 1, |_| upload.target);
+                barriers::record(&self.commands, &upload.plan, Place::Before(1), |_| {
+                    upload.target
+                });
             }
         });
-        self.commands.submit(&[], &[])?;
+        self.commands.submit(&[Semaphores::default()])?;
         self.commands.wait()
     }
 }
 
-fn plan(shape: Shape, fill: Use, readers: impl IntoIterator<Item = (Use, S)>) -> Plan {
+fn plan(
+    shape: Shape,
+    fill: Use,
+    readers: impl IntoIterator<Item = (Use, S)>,
+    layouts: Layouts,
+) -> Plan {
     let resource = Resource {
         name: "upload".to_owned(),
         shape,
@@ -234,15 +250,22 @@ fn plan(shape: Shape, fill: Use, readers: impl IntoIterator<Item = (Use, S)>) ->
             .into_iter()
             .map(|read| pass(PassKind::Outside, read)),
     );
-    Plan::new(vec![resource], passes, false)
+    Plan::new(
+        vec![resource],
+        passes,
+        Style {
+            layouts,
+            ..Style::default()
+        },
+    )
 }
 
 impl Upload {
     fn fill(&self, commands: &Commands) {
         let (device, raw, layout) = (
             commands.device(),
-            commands.raw,
-            vk::ImageLayout::TRANSFER_DST_OPTIMAL,
+            commands.raw(),
+            self.plan.accesses[0][0].layout,
         );
         // SAFETY: the buffer is recording, the plan has set the layout, and a staging
         // buffer was sized from its target.

@@ -1,5 +1,6 @@
-//! A command buffer, with the fence that says when the GPU has finished it.
+//! The command buffers of one submission, with the fence that says when the GPU has finished them.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -10,31 +11,44 @@ use super::{Device, Owned, vulkan_error};
 
 /// Dropping it waits for the GPU, so drop it before anything that its commands use.
 pub(crate) struct Commands {
-    pub raw: vk::CommandBuffer,
+    /// One for each batch.
+    buffers: Vec<vk::CommandBuffer>,
+    /// The index of the one that is recording.
+    batch: Cell<usize>,
     pool: Owned<vk::CommandPool>,
     fence: Owned<vk::Fence>,
     pending: bool,
 }
 
+/// What one batch waits for, and what it signals.
+#[derive(Default)]
+pub(crate) struct Semaphores {
+    pub waits: Vec<vk::SemaphoreSubmitInfo<'static>>,
+    pub signals: Vec<vk::SemaphoreSubmitInfo<'static>>,
+}
+
 impl Commands {
-    pub fn new(device: &Arc<Device>, name: &str) -> Result<Self> {
-        let pool_info = vk::CommandPoolCreateInfo::default()
-            .flags(vk::CommandPoolCreateFlags::TRANSIENT)
-            .queue_family_index(device.choices.queue_family);
-        let pool = Owned::new(device, name, &pool_info)?;
+    pub fn new(device: &Arc<Device>, name: &str, batches: usize) -> Result<Self> {
+        let pool = Owned::command_pool(device, name)?;
         let info = vk::CommandBufferAllocateInfo::default()
             .command_pool(pool.raw)
-            .command_buffer_count(1);
-        // SAFETY: the pool was just made, and frees the buffer with itself.
-        let raw = unsafe { device.allocate_command_buffers(&info) }.map_err(vulkan_error)?[0];
-        device.name(raw, name);
-        let fence = Owned::new(device, name, &vk::FenceCreateInfo::default())?;
+            .command_buffer_count(batches.max(1) as u32);
+        // SAFETY: the pool was just made, and frees the buffers with itself.
+        let buffers = unsafe { device.allocate_command_buffers(&info) }.map_err(vulkan_error)?;
+        buffers.iter().for_each(|&buffer| device.name(buffer, name));
         Ok(Self {
-            raw,
+            buffers,
+            batch: Cell::new(0),
             pool,
-            fence,
+            // SAFETY: an unsignalled fence asks nothing of the device.
+            fence: unsafe { Owned::new(device, name, &vk::FenceCreateInfo::default()) }?,
             pending: false,
         })
+    }
+
+    /// The buffer that is recording.
+    pub fn raw(&self) -> vk::CommandBuffer {
+        self.buffers[self.batch.get()]
     }
 
     pub fn device(&self) -> &Arc<Device> {
@@ -56,62 +70,86 @@ impl Commands {
         Ok(())
     }
 
+    /// Starts recording the first batch.
     pub fn begin(&mut self) -> Result<()> {
         self.wait()?;
-        let device = self.device();
-        let info = vk::CommandBufferBeginInfo::default()
-            .flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
-        // SAFETY: the GPU has finished with the pool's one buffer.
-        unsafe {
-            device
-                .reset_command_pool(self.pool.raw, vk::CommandPoolResetFlags::empty())
-                .map_err(vulkan_error)?;
-            device
-                .begin_command_buffer(self.raw, &info)
-                .map_err(vulkan_error)
-        }
+        let flags = vk::CommandPoolResetFlags::empty();
+        // SAFETY: the GPU has finished with the pool's buffers.
+        unsafe { self.device().reset_command_pool(self.pool.raw, flags) }.map_err(vulkan_error)?;
+        self.begin_batch(0)
     }
 
-    /// Ends the recording that `begin` started.
-    pub fn submit(
-        &mut self,
-        waits: &[vk::SemaphoreSubmitInfo<'_>],
-        signals: &[vk::SemaphoreSubmitInfo<'_>],
-    ) -> Result<()> {
-        let device = self.device();
-        let buffers = [vk::CommandBufferSubmitInfo::default().command_buffer(self.raw)];
-        let info = vk::SubmitInfo2::default()
-            .wait_semaphore_infos(waits)
-            .command_buffer_infos(&buffers)
-            .signal_semaphore_infos(signals);
-        // SAFETY: the buffer is recording, the fence is unsignalled, and the queue is locked.
-        unsafe {
-            device.end_command_buffer(self.raw).map_err(vulkan_error)?;
-            device
-                .queue_submit2(*device.queue(), &[info], self.fence.raw)
-                .map_err(vulkan_error)?;
-        }
+    pub fn next_batch(&self) -> Result<()> {
+        self.end_batch()?;
+        self.begin_batch(self.batch.get() + 1)
+    }
+
+    fn begin_batch(&self, batch: usize) -> Result<()> {
+        self.batch.set(batch);
+        let info = vk::CommandBufferBeginInfo::default()
+            .flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        // SAFETY: the buffer has not been begun since its pool was reset.
+        unsafe { self.device().begin_command_buffer(self.raw(), &info) }.map_err(vulkan_error)
+    }
+
+    fn end_batch(&self) -> Result<()> {
+        // SAFETY: the buffer is recording, outside a render pass.
+        unsafe { self.device().end_command_buffer(self.raw()) }.map_err(vulkan_error)
+    }
+
+    /// Ends the recording, and submits each batch that was recorded with its semaphores.
+    pub fn submit(&mut self, semaphores: &[Semaphores]) -> Result<()> {
+        self.end_batch()?;
+        let recorded = self.buffers[..=self.batch.get()].iter();
+        let buffers = Vec::from_iter(
+            recorded.map(|&raw| [vk::CommandBufferSubmitInfo::default().command_buffer(raw)]),
+        );
+        let batches = buffers.iter().zip(semaphores).map(|(buffer, semaphores)| {
+            vk::SubmitInfo2::default()
+                .wait_semaphore_infos(&semaphores.waits)
+                .command_buffer_infos(buffer)
+                .signal_semaphore_infos(&semaphores.signals)
+        });
+        let (device, batches) = (self.device(), Vec::from_iter(batches));
+        // SAFETY: the buffers are ended, the fence is unsignalled, and the queue is locked.
+        unsafe { device.queue_submit2(*device.queue(), &batches, self.fence.raw) }
+            .map_err(vulkan_error)?;
         self.pending = true;
         Ok(())
     }
 
     /// Debuggers show what `record` records under `name`.
     pub fn labelled<T>(&self, name: &str, record: impl FnOnce() -> T) -> T {
-        let Some(debug) = &self.device().debug else {
-            return record();
-        };
-        let name = c_string(name);
-        // SAFETY: the buffer is recording.
-        unsafe {
-            debug.cmd_begin_debug_utils_label(
-                self.raw,
-                &vk::DebugUtilsLabelEXT::default().label_name(&name),
-            )
-        };
+        self.begin_label(name);
         let result = record();
-        // SAFETY: this closes the label above.
-        unsafe { debug.cmd_end_debug_utils_label(self.raw) };
+        self.end_label();
         result
+    }
+
+    pub fn begin_label(&self, name: &str) {
+        if let Some(debug) = &self.device().debug {
+            let name = c_string(name);
+            let label = vk::DebugUtilsLabelEXT::default().label_name(&name);
+            // SAFETY: the buffer is recording.
+            unsafe { debug.cmd_begin_debug_utils_label(self.raw(), &label) };
+        }
+    }
+
+    /// A marker of its own in a debugger's list of events.
+    pub fn insert_label(&self, text: &str) {
+        if let Some(debug) = &self.device().debug {
+            let text = c_string(text);
+            let label = vk::DebugUtilsLabelEXT::default().label_name(&text);
+            // SAFETY: the buffer is recording.
+            unsafe { debug.cmd_insert_debug_utils_label(self.raw(), &label) };
+        }
+    }
+
+    pub fn end_label(&self) {
+        if let Some(debug) = &self.device().debug {
+            // SAFETY: callers pair this with `begin_label`, within one batch.
+            unsafe { debug.cmd_end_debug_utils_label(self.raw()) };
+        }
     }
 }
 

@@ -12,8 +12,7 @@ use super::{Device, Owned, vulkan_error};
 pub(crate) enum Descriptor {
     Image(DescriptorType, vk::DescriptorImageInfo),
     Buffer(DescriptorType, vk::DescriptorBufferInfo),
-    /// Read-only, yet a storage texel buffer: lavapipe inlines those loads, and calls a
-    /// function for each fetch from a uniform one.
+    /// A storage texel buffer.
     Texels(vk::BufferView),
 }
 
@@ -30,17 +29,6 @@ impl Descriptor {
         )
     }
 
-    pub fn buffer(kind: DescriptorType, buffer: vk::Buffer) -> Self {
-        Self::Buffer(
-            kind,
-            vk::DescriptorBufferInfo {
-                buffer,
-                offset: 0,
-                range: vk::WHOLE_SIZE,
-            },
-        )
-    }
-
     fn kind(&self) -> DescriptorType {
         match *self {
             Self::Image(kind, _) | Self::Buffer(kind, _) => kind,
@@ -50,68 +38,50 @@ impl Descriptor {
 }
 
 /// Layouts made from equal descriptions are compatible, so this stands for all of them.
+/// It lists each binding's number, type and stages.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct SetLayout {
-    stages: vk::ShaderStageFlags,
-    slots: Vec<(u32, DescriptorType)>,
-}
+pub(crate) struct SetLayout(pub Vec<(u32, DescriptorType, vk::ShaderStageFlags)>);
 
 impl SetLayout {
-    pub fn of(stages: vk::ShaderStageFlags, set: &[(u32, Descriptor)]) -> Self {
-        Self {
-            stages,
-            slots: set
-                .iter()
-                .map(|(slot, descriptor)| (*slot, descriptor.kind()))
-                .collect(),
-        }
-    }
-
     pub(super) fn create(
         &self,
         device: &Arc<Device>,
         name: &str,
     ) -> Result<Owned<vk::DescriptorSetLayout>> {
-        let binding = |&(slot, kind): &(u32, DescriptorType)| {
-            let stages = match kind {
-                DescriptorType::INPUT_ATTACHMENT => vk::ShaderStageFlags::FRAGMENT,
-                _ => self.stages,
-            };
+        let bindings = self.0.iter().map(|&(number, kind, stages)| {
             vk::DescriptorSetLayoutBinding::default()
-                .binding(slot)
+                .binding(number)
                 .descriptor_type(kind)
                 .descriptor_count(1)
                 .stage_flags(stages)
-        };
-        let bindings: Vec<_> = self.slots.iter().map(binding).collect();
-        Owned::new(
-            device,
-            name,
-            &vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings),
-        )
+        });
+        let bindings = Vec::from_iter(bindings);
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        // SAFETY: the bindings were reflected from shaders, and held to one for each number.
+        unsafe { Owned::new(device, name, &info) }
     }
 }
 
 /// Sets of one layout.
 pub(crate) struct DescriptorSets {
     pub sets: Vec<vk::DescriptorSet>,
-    pub layout: SetLayout,
     _pool: Owned<vk::DescriptorPool>,
     _raw_layout: Owned<vk::DescriptorSetLayout>,
 }
 
 impl DescriptorSets {
-    /// `contents` holds at least one set, and each has the same slots.
-    pub fn new(
+    /// # Safety
+    /// `contents` must hold at least one set, each with a descriptor of the right type for each
+    /// binding of `layout` in turn. What they name must outlive every use of the sets.
+    pub unsafe fn new(
         device: &Arc<Device>,
         name: &str,
-        stages: vk::ShaderStageFlags,
-        contents: &[Vec<(u32, Descriptor)>],
+        layout: &SetLayout,
+        contents: &[Vec<Descriptor>],
     ) -> Result<Self> {
-        let layout = SetLayout::of(stages, &contents[0]);
         let raw_layout = layout.create(device, name)?;
         let mut counts = BTreeMap::new();
-        for (_, descriptor) in contents.iter().flatten() {
+        for descriptor in contents.iter().flatten() {
             *counts.entry(descriptor.kind()).or_insert(0) += 1;
         }
         let sizes: Vec<_> = counts
@@ -124,7 +94,8 @@ impl DescriptorSets {
         let pool_info = vk::DescriptorPoolCreateInfo::default()
             .max_sets(contents.len() as u32)
             .pool_sizes(&sizes);
-        let pool = Owned::new(device, name, &pool_info)?;
+        // SAFETY: there is at least one set, and no count is zero.
+        let pool = unsafe { Owned::new(device, name, &pool_info) }?;
         let layouts = vec![raw_layout.raw; contents.len()];
         let info = vk::DescriptorSetAllocateInfo::default()
             .descriptor_pool(pool.raw)
@@ -135,10 +106,10 @@ impl DescriptorSets {
         let mut writes = Vec::new();
         for (index, (&set, content)) in sets.iter().zip(contents).enumerate() {
             device.name(set, &format!("{name} {index}"));
-            for (slot, descriptor) in content {
+            for (&(number, ..), descriptor) in layout.0.iter().zip(content) {
                 let write = vk::WriteDescriptorSet::default()
                     .dst_set(set)
-                    .dst_binding(*slot)
+                    .dst_binding(number)
                     .descriptor_type(descriptor.kind());
                 writes.push(match descriptor {
                     Descriptor::Image(_, info) => write.image_info(std::slice::from_ref(info)),
@@ -147,11 +118,11 @@ impl DescriptorSets {
                 });
             }
         }
-        // SAFETY: the sets are new, so no command buffer uses them.
+        // SAFETY: the sets are new, so no command buffer uses them, and the caller
+        // vouches for the descriptors.
         unsafe { device.update_descriptor_sets(&writes, &[]) };
         Ok(Self {
             sets,
-            layout,
             _pool: pool,
             _raw_layout: raw_layout,
         })

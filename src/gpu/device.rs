@@ -10,7 +10,7 @@ use ash::{ext, khr, vk};
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
-use super::capabilities::{self, Capabilities};
+use super::capabilities::{self, Capabilities, UnifiedImageLayoutsFeatures};
 use super::{Choices, DeviceInfo, Instance, ValidationLog, vulkan_error};
 
 /// Which device to open, and how.
@@ -86,7 +86,10 @@ pub(crate) struct Device {
     pub max_allocation: u64,
     pub choices: Choices,
     pub debug: Option<ext::debug_utils::Device>,
-    pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    pub local_read: Option<khr::dynamic_rendering_local_read::Device>,
+    /// Whether RenderDoc is listening.
+    pub is_captured: bool,
+    allocator: ManuallyDrop<Mutex<Allocator>>,
     queue: Mutex<vk::Queue>,
     pub instance: Arc<Instance>,
 }
@@ -109,12 +112,19 @@ impl Device {
         if before_1_3 {
             extensions.extend(capabilities::CORE_IN_1_3.map(CStr::as_ptr));
         }
+        let optional = choices.optional;
+        let not_core = optional
+            .extensions()
+            .filter(|&name| before_1_3 || name != khr::dynamic_rendering::NAME);
+        extensions.extend(not_core.map(CStr::as_ptr));
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(choices.queue_family)
             .queue_priorities(&[1.0])];
         let features = vk::PhysicalDeviceFeatures::default()
             .shader_storage_image_write_without_format(true)
+            .shader_storage_image_extended_formats(true)
             .full_draw_index_uint32(true)
+            .independent_blend(optional.local_read)
             .sampler_anisotropy(choices.anisotropy.is_some());
         let mut sync2 =
             vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
@@ -122,6 +132,11 @@ impl Device {
             .extended_dynamic_state(true);
         let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default()
             .mutable_comparison_samplers(true);
+        let mut dynamic_rendering =
+            vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
+        let mut local_read = vk::PhysicalDeviceDynamicRenderingLocalReadFeaturesKHR::default()
+            .dynamic_rendering_local_read(true);
+        let mut unified_layouts = UnifiedImageLayoutsFeatures::new(true);
         let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_extension_names(&extensions)
@@ -132,6 +147,15 @@ impl Device {
         }
         if is_subset {
             info = info.push_next(&mut subset);
+        }
+        if optional.dynamic_rendering {
+            info = info.push_next(&mut dynamic_rendering);
+        }
+        if optional.local_read {
+            info = info.push_next(&mut local_read);
+        }
+        if optional.unified_layouts {
+            info = info.push_next(&mut unified_layouts);
         }
         // SAFETY: `choices` found the queue and the features on this device.
         let raw = unsafe { instance.raw.create_device(found.handle, &info, None) }
@@ -156,13 +180,16 @@ impl Device {
             debug: instance
                 .has_debug_utils
                 .then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
+            local_read: (optional.local_read)
+                .then(|| khr::dynamic_rendering_local_read::Device::new(&instance.raw, &raw)),
+            is_captured: std::env::var_os("ENABLE_VULKAN_RENDERDOC_CAPTURE").is_some(),
             raw,
             info: found.info(index),
             physical: found.handle,
             limits: found.properties.limits,
             max_allocation: found.max_allocation,
             choices,
-            allocator: ManuallyDrop::new(Arc::new(Mutex::new(allocator))),
+            allocator: ManuallyDrop::new(Mutex::new(allocator)),
             queue: Mutex::new(queue),
             instance,
         };

@@ -10,6 +10,7 @@ pub(crate) fn texel_bytes(format: Format) -> u64 {
         Format::D32_SFLOAT_S8_UINT => 5,
         Format::R32G32B32_SFLOAT => 12,
         Format::D16_UNORM => 2,
+        Format::R8_UNORM => 1,
         _ => 4,
     }
 }

@@ -35,6 +35,8 @@ pub(crate) struct Instance {
     pub raw: ash::Instance,
     pub entry: ash::Entry,
     pub has_debug_utils: bool,
+    /// The Vulkan version that the validation layer was built for, if it is on.
+    pub layer_version: Option<u32>,
     pub log: ValidationLog,
     messenger: Option<vk::DebugUtilsMessengerEXT>,
 }
@@ -51,11 +53,12 @@ impl Instance {
                 entry.enumerate_instance_extension_properties(None)?,
             )
         };
+        let layer = layers
+            .iter()
+            .find(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER));
+        let layer_version = layer.filter(|_| validate).map(|layer| layer.spec_version);
         ensure!(
-            !validate
-                || layers
-                    .iter()
-                    .any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER)),
+            !validate || layer.is_some(),
             "validation needs the Khronos validation layer; {INSTALL_THE_LAYER}"
         );
         let has = |name: &CStr| {
@@ -115,6 +118,7 @@ impl Instance {
             raw,
             entry,
             has_debug_utils,
+            layer_version,
             log,
             messenger: None,
         };

@@ -27,10 +27,11 @@ pub(crate) trait Object: vk::Handle + Copy {
 }
 
 impl<T: Object> Owned<T> {
-    /// `info` may only name live objects of `device`.
-    pub fn new(device: &Arc<Device>, name: &str, info: &T::Info<'_>) -> Result<Self> {
-        // SAFETY: this is private to the crate. Its callers take handles from objects that they
-        // hold, formats that the device has, and sizes checked against its limits.
+    /// # Safety
+    /// `info` must meet the specification's valid usage on `device`: its handles are live objects
+    /// of that device, and its formats, sizes and features are ones that the device has.
+    pub unsafe fn new(device: &Arc<Device>, name: &str, info: &T::Info<'_>) -> Result<Self> {
+        // SAFETY: `info` is valid, as the caller promises.
         let raw = unsafe { T::create(device, info) }
             .map_err(vulkan_error)
             .with_context(|| format!("cannot create {name}"))?;
@@ -39,6 +40,24 @@ impl<T: Object> Owned<T> {
             raw,
             device: device.clone(),
         })
+    }
+}
+
+impl Owned<vk::Semaphore> {
+    pub fn semaphore(device: &Arc<Device>, name: &str) -> Result<Self> {
+        // SAFETY: a binary semaphore asks nothing of the device.
+        unsafe { Self::new(device, name, &vk::SemaphoreCreateInfo::default()) }
+    }
+}
+
+impl Owned<vk::CommandPool> {
+    /// For command buffers that are submitted once.
+    pub fn command_pool(device: &Arc<Device>, name: &str) -> Result<Self> {
+        let info = vk::CommandPoolCreateInfo::default()
+            .flags(vk::CommandPoolCreateFlags::TRANSIENT)
+            .queue_family_index(device.choices.queue_family);
+        // SAFETY: the device was opened with a queue of this family.
+        unsafe { Self::new(device, name, &info) }
     }
 }
 
@@ -55,12 +74,12 @@ macro_rules! objects {
             type Info<'a> = vk::$info<'a>;
 
             unsafe fn create(device: &ash::Device, info: &Self::Info<'_>) -> VkResult<Self> {
-                // SAFETY: the caller's promise.
+                // SAFETY: the caller promises that `info` is valid.
                 unsafe { device.$create(info, None) }
             }
 
             unsafe fn destroy(self, device: &ash::Device) {
-                // SAFETY: the caller's promise.
+                // SAFETY: the caller promises that nothing uses it.
                 unsafe { device.$destroy(self, None) }
             }
         }
@@ -95,7 +114,7 @@ impl Object for vk::Pipeline {
 
     unsafe fn create(device: &ash::Device, info: &PipelineInfo<'_>) -> VkResult<Self> {
         let cache = vk::PipelineCache::null();
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that `info` is valid.
         let created = unsafe {
             match info {
                 PipelineInfo::Graphics(info) => {
@@ -112,7 +131,7 @@ impl Object for vk::Pipeline {
     }
 
     unsafe fn destroy(self, device: &ash::Device) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that nothing uses it.
         unsafe { device.destroy_pipeline(self, None) }
     }
 }

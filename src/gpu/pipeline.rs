@@ -1,53 +1,21 @@
 //! Pipelines, from descriptions that are plain values.
 
-use std::hash::{Hash, Hasher};
 use std::io::Cursor;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use ash::vk::{self, BlendFactor as Factor};
 
 use super::owned::PipelineInfo;
-use super::{Device, Owned, SetLayout, texel_bytes};
+use super::{Device, Owned, RenderTarget, SetLayout, texel_bytes};
+use crate::shaders::{Shader, Specialization, Variant};
 
 /// The least that Vulkan promises.
-const PUSH_CONSTANT_BYTES: u32 = 128;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Shader {
-    pub name: &'static str,
-    pub spirv: &'static [u8],
-}
-
-impl PartialEq for Shader {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-impl Eq for Shader {}
-
-impl Hash for Shader {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.name.hash(state);
-    }
-}
-
-/// Specialisation constants: what they switch off is compiled out.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Options(pub Vec<[u32; 2]>);
-
-impl Options {
-    pub fn with(mut self, id: u32, value: impl Into<u32>) -> Self {
-        self.0.retain(|[known, _]| *known != id);
-        self.0.push([id, value.into()]);
-        self
-    }
-}
+pub(crate) const PUSH_CONSTANT_BYTES: u32 = 128;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Program {
-    Compute(Shader, Options),
+    Compute(Shader, Specialization),
     Graphics(Graphics),
 }
 
@@ -57,7 +25,7 @@ pub(crate) struct Graphics {
     pub vertex: Shader,
     /// Without one, no colour is written.
     pub fragment: Option<Shader>,
-    pub options: Options,
+    pub constants: Specialization,
     pub streams: &'static [Stream],
     pub depth_test: Option<vk::CompareOp>,
     pub depth_write: bool,
@@ -74,6 +42,20 @@ pub(crate) struct Stream {
     pub rate: vk::VertexInputRate,
     pub first_location: u32,
     pub formats: &'static [vk::Format],
+}
+
+impl Stream {
+    pub const fn new(
+        rate: vk::VertexInputRate,
+        first_location: u32,
+        formats: &'static [vk::Format],
+    ) -> Self {
+        Self {
+            rate,
+            first_location,
+            formats,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -98,7 +80,7 @@ impl Graphics {
         Self {
             vertex,
             fragment: fragment.into(),
-            options: Options::default(),
+            constants: Specialization::default(),
             streams: &[],
             depth_test: None,
             depth_write: false,
@@ -114,132 +96,154 @@ pub(crate) struct Pipeline {
     pub layout: Owned<vk::PipelineLayout>,
     pub bind_point: vk::PipelineBindPoint,
     pub stages: vk::ShaderStageFlags,
+    /// The name of its shaders' push-constant block.
+    pub push_constants: Option<String>,
+    pub workgroup_size: [u32; 3],
     _set_layouts: Vec<Owned<vk::DescriptorSetLayout>>,
 }
 
 impl Program {
-    pub const GRAPHICS_STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
-        vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw(),
-    );
+    pub fn shaders(&self) -> impl Iterator<Item = &Shader> {
+        let (first, second) = match self {
+            Self::Compute(shader, _) => (shader, None),
+            Self::Graphics(state) => (&state.vertex, state.fragment.as_ref()),
+        };
+        [first].into_iter().chain(second)
+    }
+
+    pub fn constants(&self) -> &Specialization {
+        match self {
+            Self::Compute(_, constants) | Self::Graphics(Graphics { constants, .. }) => constants,
+        }
+    }
+
+    /// Defines `variant` in each shader that has it.
+    pub fn define(&mut self, variant: Variant) {
+        let (first, second) = match self {
+            Self::Compute(shader, _) => (shader, None),
+            Self::Graphics(state) => (&mut state.vertex, state.fragment.as_mut()),
+        };
+        for shader in [first].into_iter().chain(second) {
+            *shader = shader.clone().with(variant, true);
+        }
+    }
 }
 
 impl Pipeline {
-    /// `target` is a graphics pipeline's render pass, subpass and number of colour attachments.
-    pub fn new(
+    /// # Safety
+    /// The shaders must be valid on `device`, and `sets` must have all their bindings. A graphics
+    /// program needs a live `target`, with an attachment for each of its outputs.
+    pub unsafe fn new(
         device: &Arc<Device>,
         name: &str,
         program: &Program,
         sets: &[SetLayout],
-        target: (vk::RenderPass, u32, usize),
+        target: Option<&RenderTarget>,
     ) -> Result<Self> {
         use vk::ShaderStageFlags as Stage;
-        let (bind_point, stages, shaders, options) = match program {
-            Program::Compute(shader, options) => (
-                vk::PipelineBindPoint::COMPUTE,
-                Stage::COMPUTE,
-                vec![(Stage::COMPUTE, *shader)],
-                options,
+        let (bind_point, stages) = match program {
+            Program::Compute(..) => (vk::PipelineBindPoint::COMPUTE, Stage::COMPUTE),
+            Program::Graphics(_) => (
+                vk::PipelineBindPoint::GRAPHICS,
+                Stage::VERTEX | Stage::FRAGMENT,
             ),
-            Program::Graphics(state) => {
-                let fragment = state.fragment.map(|shader| (Stage::FRAGMENT, shader));
-                let shaders = [(Stage::VERTEX, state.vertex)]
-                    .into_iter()
-                    .chain(fragment)
-                    .collect();
-                (
-                    vk::PipelineBindPoint::GRAPHICS,
-                    Program::GRAPHICS_STAGES,
-                    shaders,
-                    &state.options,
-                )
-            }
         };
-        let set_layouts = sets
-            .iter()
-            .map(|set| set.create(device, name))
-            .collect::<Result<Vec<_>>>()?;
+        let set_layouts = sets.iter().map(|set| set.create(device, name));
+        let set_layouts = set_layouts.collect::<Result<Vec<_>>>()?;
         let raw_sets: Vec<_> = set_layouts.iter().map(|layout| layout.raw).collect();
         let push = [vk::PushConstantRange::default()
             .stage_flags(stages)
             .size(PUSH_CONSTANT_BYTES)];
-        let layout = Owned::new(
-            device,
-            name,
-            &vk::PipelineLayoutCreateInfo::default()
-                .set_layouts(&raw_sets)
-                .push_constant_ranges(&push),
-        )?;
+        let info = vk::PipelineLayoutCreateInfo::default()
+            .set_layouts(&raw_sets)
+            .push_constant_ranges(&push);
+        // SAFETY: the set layouts are kept with it, and every device has room for the range.
+        let layout = unsafe { Owned::new(device, name, &info) }?;
 
-        let entries: Vec<_> = (0..)
-            .zip(&options.0)
-            .map(|(index, &[constant_id, _])| vk::SpecializationMapEntry {
-                constant_id,
-                offset: index * 8 + 4,
-                size: 4,
-            })
-            .collect();
-        let specialisation = vk::SpecializationInfo::default()
-            .map_entries(&entries)
-            .data(bytemuck::cast_slice(&options.0));
-        let modules = shaders
-            .iter()
-            .map(|(_, shader)| module(device, shader))
-            .collect::<Result<Vec<_>>>()?;
-        let stage_infos: Vec<_> = shaders
-            .iter()
-            .zip(&modules)
-            .map(|((stage, _), module)| {
-                vk::PipelineShaderStageCreateInfo::default()
-                    .stage(*stage)
-                    .module(module.raw)
-                    .name(c"main")
-                    .specialization_info(&specialisation)
-            })
-            .collect();
+        let values = program.constants().values();
+        let data = Vec::from_iter(values.iter().flat_map(|(_, bits)| bits.to_ne_bytes()));
+        let entries = Vec::from_iter(program.shaders().map(|shader| map_entries(shader, values)));
+        let specialisations = Vec::from_iter((entries.iter()).map(|entries| {
+            vk::SpecializationInfo::default()
+                .map_entries(entries)
+                .data(&data)
+        }));
+        let (mut modules, mut stage_infos) = (Vec::new(), Vec::new());
+        for (shader, specialisation) in program.shaders().zip(&specialisations) {
+            let words = ash::util::read_spv(&mut Cursor::new(shader.spirv()))?;
+            let info = vk::ShaderModuleCreateInfo::default().code(&words);
+            // SAFETY: the caller promises that the SPIR-V is valid.
+            let module = unsafe { Owned::new(device, shader.name(), &info) }?;
+            let info = vk::PipelineShaderStageCreateInfo::default()
+                .stage(shader.interface().stage)
+                .module(module.raw)
+                .name(c"main")
+                .specialization_info(specialisation);
+            stage_infos.push(info);
+            modules.push(module);
+        }
         let handle = match program {
             Program::Compute(..) => {
                 let info = vk::ComputePipelineCreateInfo::default()
                     .stage(stage_infos[0])
                     .layout(layout.raw);
-                Owned::new(device, name, &PipelineInfo::Compute(&info))?
+                // SAFETY: the module is live, and the caller promises that the layout fits it.
+                unsafe { Owned::new(device, name, &PipelineInfo::Compute(&info)) }?
             }
             Program::Graphics(state) => {
-                let (render_pass, subpass, colors) = target;
+                let target = target.with_context(|| format!("{name} is outside a raster pass"))?;
                 let info = vk::GraphicsPipelineCreateInfo::default()
                     .stages(&stage_infos)
-                    .layout(layout.raw)
-                    .render_pass(render_pass)
-                    .subpass(subpass);
-                state.create(device, name, info, colors)?
+                    .layout(layout.raw);
+                // SAFETY: the modules are live, and the caller promises that the layout and
+                // the target fit them.
+                unsafe { state.create(device, name, info, target) }?
             }
         };
+        let interfaces = Vec::from_iter(program.shaders().map(Shader::interface));
+        let block = interfaces
+            .iter()
+            .find_map(|interface| interface.push_constants.as_ref());
         Ok(Self {
             handle,
             layout,
             bind_point,
             stages,
+            push_constants: block.map(|(name, _)| name.clone()),
+            workgroup_size: interfaces[0].workgroup_size,
             _set_layouts: set_layouts,
         })
     }
 }
 
-fn module(device: &Arc<Device>, shader: &Shader) -> Result<Owned<vk::ShaderModule>> {
-    let words = ash::util::read_spv(&mut Cursor::new(shader.spirv))?;
-    Owned::new(
-        device,
-        shader.name,
-        &vk::ShaderModuleCreateInfo::default().code(&words),
-    )
+/// Where in the packed `values` each of the specialisation constants of `shader` is.
+fn map_entries(shader: &Shader, values: &[(&str, u32)]) -> Vec<vk::SpecializationMapEntry> {
+    let entries = shader
+        .interface()
+        .constants
+        .iter()
+        .filter_map(|(name, id)| {
+            let index = values.iter().position(|(known, _)| known == name)?;
+            Some(vk::SpecializationMapEntry {
+                constant_id: *id,
+                offset: 4 * index as u32,
+                size: 4,
+            })
+        });
+    entries.collect()
 }
 
 impl Graphics {
     /// Adds the fixed-function state to `info`.
-    fn create(
+    ///
+    /// # Safety
+    /// The stages and the layout in `info` must be valid together with this state and `target`.
+    unsafe fn create(
         &self,
         device: &Arc<Device>,
         name: &str,
         info: vk::GraphicsPipelineCreateInfo<'_>,
-        colors: usize,
+        target: &RenderTarget,
     ) -> Result<Owned<vk::Pipeline>> {
         let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
         for stream in self.streams {
@@ -284,10 +288,22 @@ impl Graphics {
             .stencil_test_enable(self.stencil.is_some())
             .front(front)
             .back(back);
-        let mask = self.fragment.map_or(vk::ColorComponentFlags::empty(), |_| {
-            vk::ColorComponentFlags::RGBA
-        });
-        let attachments = vec![self.blend.state().color_write_mask(mask); colors];
+        let mask = self
+            .fragment
+            .as_ref()
+            .map_or(vk::ColorComponentFlags::empty(), |_| {
+                vk::ColorComponentFlags::RGBA
+            });
+        let attachments =
+            Vec::from_iter(
+                target
+                    .written_colors()
+                    .into_iter()
+                    .map(|written| match written {
+                        true => self.blend.state().color_write_mask(mask),
+                        false => Default::default(),
+                    }),
+            );
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&[
             vk::DynamicState::VIEWPORT,
@@ -296,7 +312,7 @@ impl Graphics {
             vk::DynamicState::FRONT_FACE,
             vk::DynamicState::STENCIL_REFERENCE,
         ]);
-        let info = info
+        let mut info = info
             .vertex_input_state(&input)
             .input_assembly_state(&assembly)
             .viewport_state(&viewport)
@@ -305,7 +321,27 @@ impl Graphics {
             .depth_stencil_state(&depth)
             .color_blend_state(&blend)
             .dynamic_state(&dynamic);
-        Owned::new(device, name, &PipelineInfo::Graphics(&info))
+        let (mut formats, mut locations, mut inputs);
+        match target {
+            RenderTarget::Subpass {
+                render_pass,
+                subpass,
+                ..
+            } => info = info.render_pass(*render_pass).subpass(*subpass),
+            RenderTarget::Dynamic(target) => {
+                (formats, locations, inputs) = (
+                    target.formats(),
+                    target.location_info(),
+                    target.input_info(),
+                );
+                info = info.push_next(&mut formats);
+                if target.local_read {
+                    info = info.push_next(&mut locations).push_next(&mut inputs);
+                }
+            }
+        }
+        // SAFETY: the state needs no feature that `target` does not, and the caller vouches for the rest.
+        unsafe { Owned::new(device, name, &PipelineInfo::Graphics(&info)) }
     }
 }
 

@@ -112,7 +112,8 @@ impl Swapchain {
                 .subresource_range(whole);
             Ok(WindowImage {
                 raw,
-                view: Owned::new(&self.device, &name, &info)?,
+                // SAFETY: the image has this format, and the swapchain outlives the view.
+                view: unsafe { Owned::new(&self.device, &name, &info) }?,
                 rendered: self.semaphore(&format!("{name} rendered"))?,
             })
         };
@@ -120,7 +121,7 @@ impl Swapchain {
     }
 
     fn semaphore(&self, name: &str) -> Result<Owned<vk::Semaphore>> {
-        Owned::new(&self.device, name, &vk::SemaphoreCreateInfo::default())
+        Owned::semaphore(&self.device, name)
     }
 
     pub fn images(&self) -> Vec<(vk::Image, vk::ImageView)> {

@@ -5,20 +5,21 @@
 
 use ash::vk::Format;
 
-use super::hdr_source;
-use crate::frame::shaders::{self, limit, option, slot};
-use crate::frame::{Frame, ImageId};
-use crate::gpu::Options;
-use crate::plan::{Life, Use};
-use crate::scene::Bloom;
-use crate::snapshot::{BLUR_WEIGHTS, Glow, Kernel};
-
-const _: () = assert!(BLUR_WEIGHTS == limit::BLUR_WEIGHTS as usize);
+use super::{Frame, Pass};
+use crate::frame::{ImageId, Target};
+use crate::plan::Life;
+use crate::scene::{Bloom, BloomExtract};
+use crate::shaders::block::{BlurConstants, ExtractConstants, MergeConstants};
+use crate::shaders::constant::{self, Extract};
+use crate::shaders::{
+    BLOOM_EXTRACT_COMP, BLOOM_MERGE_COMP, BLUR_COMP, Specialization, binding, limit,
+};
+use crate::snapshot::{Glow, Kernel};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Blurred {
     pub image: ImageId,
-    pub uv_per_pixel: [f32; 2],
+    pub uv_per_pixel: glam::Vec2,
     /// A texel's side in pixels.
     pub block: u32,
 }
@@ -67,22 +68,23 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred
     for (wider_count, (level, &[own, merged])) in (1..).zip(levels.iter().enumerate().rev().skip(1))
     {
         let size = frame.size_of(own);
-        let mut pass = frame.compute(&format!("bloom merge {level}"));
-        pass.fetch(slot::SOURCE, own);
-        pass.sample(slot::BLOOM, image);
-        pass.storage_image(slot::TARGET, merged, Use::StorageWrite);
+        let mut pass = Pass::compute(&format!("bloom merge {level}"));
+        pass.bind(binding::SOURCE, own);
+        pass.bind(binding::WIDER, Target::Filtered(image));
+        pass.bind(binding::TARGET, merged);
         let wider_share = wider_count as f32 / (wider_count + 1) as f32;
         pass.dispatch(
-            shaders::BLOOM_MERGE_COMP,
-            Options::default(),
-            wider_share,
+            BLOOM_MERGE_COMP,
+            Specialization::default(),
+            MergeConstants { wider_share },
             size,
         );
+        frame.add(pass);
         image = merged;
     }
     Blurred {
         image,
-        uv_per_pixel: glow.uv_per_pixel(),
+        uv_per_pixel: glow.uv_per_pixel().into(),
         block: glow.block,
     }
 }
@@ -91,20 +93,19 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred
 pub(crate) fn extract(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom, block: u32) -> ImageId {
     let size = frame.setup.size.map(|side| side.div_ceil(block));
     let bright = frame.sized_image("bloom 0", Format::R16G16B16A16_SFLOAT, size, Life::Frame);
-    let mut pass = frame.compute("bloom extract");
-    let shader = hdr_source::read(
-        &mut pass,
-        hdr,
-        [
-            shaders::BLOOM_EXTRACT_COMP,
-            shaders::BLOOM_EXTRACT_COMP_HALF_STORAGE,
-        ],
-    );
-    pass.storage_image(slot::TARGET, bright, Use::StorageWrite);
-    let options = Options::default()
-        .with(option::KIND, bloom.extract as u32)
-        .with(option::SIDE, block);
-    pass.dispatch(shader, options, bloom.threshold, size);
+    let mut pass = Pass::compute("bloom extract");
+    pass.bind(binding::SOURCE, hdr);
+    pass.bind(binding::TARGET, bright);
+    let extract = match bloom.extract {
+        BloomExtract::Excess => Extract::Excess,
+        BloomExtract::Luminance => Extract::Luminance,
+    };
+    let constants = Specialization::default()
+        .with(constant::EXTRACT, extract)
+        .with(constant::BLOCK, block as i32);
+    let (shader, threshold) = (frame.hdr_reader(BLOOM_EXTRACT_COMP, hdr), bloom.threshold);
+    pass.dispatch(shader, constants, ExtractConstants { threshold }, size);
+    frame.add(pass);
     bright
 }
 
@@ -119,12 +120,14 @@ fn blur(
     let mut threads = frame.size_of(target);
     let along = &mut threads[usize::from(vertical)];
     *along = along.div_ceil(limit::BLUR_RUN);
-    let mut pass = frame.compute(name);
-    pass.sample(slot::SOURCE, source);
-    pass.storage_image(slot::TARGET, target, Use::StorageWrite);
-    let options = Options::default()
-        .with(option::RADIUS, kernel.radius)
-        .with(option::VERTICAL, vertical)
-        .with(option::HALVE, halve);
-    pass.dispatch(shaders::BLUR_COMP, options, kernel.weights, threads);
+    let mut pass = Pass::compute(name);
+    pass.bind(binding::SOURCE, Target::Filtered(source));
+    pass.bind(binding::TARGET, target);
+    let constants = Specialization::default()
+        .with(constant::RADIUS, kernel.radius as i32)
+        .with(constant::VERTICAL, vertical)
+        .with(constant::HALVE, halve);
+    let weights = bytemuck::cast(kernel.weights);
+    pass.dispatch(BLUR_COMP, constants, BlurConstants { weights }, threads);
+    frame.add(pass);
 }

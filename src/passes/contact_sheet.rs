@@ -2,10 +2,11 @@
 
 use ash::vk::Format;
 
-use crate::frame::shaders::{self, slot};
-use crate::frame::{Frame, ImageId};
-use crate::gpu::Options;
-use crate::plan::{Life, ResourceId, Use};
+use super::{Frame, Pass};
+use crate::frame::{ImageId, Target};
+use crate::plan::{Life, ResourceId};
+use crate::shaders::block::ThumbnailCell;
+use crate::shaders::{Specialization, THUMBNAIL_COMP, binding, variant};
 
 const CELL_SIDE: u32 = 256;
 const COLUMNS: u32 = 8;
@@ -27,19 +28,22 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> ImageId {
     let format = Format::R32G32B32A32_SFLOAT;
     let sheet = frame.sized_image("contact sheet", format, size, Life::Frame);
 
-    let mut usage = Use::StorageWrite;
+    let mut target = Target::Image(sheet);
     for image in images {
-        let [corner, size] = cell(image.0, frame.size_of(image));
-        let shader = match frame.format_of(image) {
-            Format::R32_UINT => shaders::THUMBNAIL_COMP_PACKED_NORMALS,
-            _ => shaders::THUMBNAIL_COMP,
+        let [corner, size] = cell(image.0, frame.size_of(image)).map(glam::UVec2::from);
+        let mut pass = Pass::compute(&format!("thumbnail {}", image.0.0));
+        pass.bind(binding::SOURCE, image);
+        pass.bind(binding::SHEET, target);
+        let is_packed = frame.format_of(image) == Format::R32_UINT;
+        let shader = THUMBNAIL_COMP.with(variant::PACKED_NORMALS, is_packed);
+        let cell = ThumbnailCell {
+            corner: corner.as_ivec2(),
+            size: size.as_ivec2(),
         };
-        let mut pass = frame.compute(&format!("thumbnail {}", image.0.0));
-        pass.fetch(slot::SOURCE, image);
-        pass.storage_image(slot::TARGET, sheet, usage);
-        pass.dispatch(shader, Options::default(), [corner, size], size);
+        pass.dispatch(shader, Specialization::default(), cell, size.into());
+        frame.add(pass);
         // Later passes must keep the cells that are already there.
-        usage = Use::StorageReadWrite;
+        target = Target::PartOf(sheet);
     }
     sheet
 }

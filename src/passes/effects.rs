@@ -1,14 +1,19 @@
 //! FXAA and the effects: filters on the encoded picture, one dispatch each.
 
-use anyhow::Result;
-use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Mat4, Vec3, Vec4};
+use ash::vk::Format;
+use glam::{IVec2, Mat3, Mat4, Vec3, Vec4};
 
 use super::finish::Chain;
-use crate::frame::shaders::{self, option, slot};
-use crate::frame::{Frame, ImageId};
-use crate::plan::Use;
+use super::{Frame, Pass};
+use crate::frame::ImageId;
 use crate::scene::Effect;
+use crate::shaders::block::EffectConstants;
+use crate::shaders::{EFFECT_COMP, FXAA_COMP, binding, constant};
+
+/// What an effect reads: full floats, since a kernel multiplies any rounding by its weights.
+pub(crate) const EFFECT_SOURCE: Format = Format::R32G32B32A32_SFLOAT;
+/// What FXAA reads. It only blends, so two bits more than the picture's leave enough to dither.
+pub(crate) const FXAA_SOURCE: Format = Format::A2B10G10R10_UNORM_PACK32;
 
 /// The few things that `effect.comp` can do; every effect is one of them.
 enum Filter {
@@ -17,15 +22,6 @@ enum Filter {
     Kernel(Vec<Vec<f32>>, f32),
     Sobel,
     Ripple,
-}
-
-#[repr(C)]
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-struct Constants {
-    color_matrix: Mat4,
-    radius: [u32; 2],
-    bias: f32,
-    _padding: f32,
 }
 
 fn filter(effect: &Effect) -> Filter {
@@ -69,50 +65,47 @@ pub(crate) fn add(
     index: usize,
     effect: &Effect,
     source: ImageId,
-) -> Result<ImageId> {
+) -> ImageId {
     let name = effect.name();
-    let (mut constants, mut weights) = (Constants::default(), frame.assets.common.blank_vectors());
-    let kind: u32 = match filter(effect) {
+    let (mut color_matrix, mut radius, mut bias, mut weights) =
+        (Mat4::IDENTITY, IVec2::ZERO, 0.0, None);
+    let kind = match filter(effect) {
         Filter::ColorMatrix(matrix) => {
-            constants.color_matrix = matrix;
-            0
+            color_matrix = matrix;
+            constant::Filter::ColorMatrix
         }
-        Filter::Kernel(rows, bias) => {
-            (constants.radius, constants.bias) = (
-                [rows[0].len(), rows.len()].map(|side| side as u32 / 2),
-                bias,
+        Filter::Kernel(rows, added) => {
+            (radius, bias) = (
+                IVec2::new(rows[0].len() as i32, rows.len() as i32) / 2,
+                added,
             );
             // A convolution meets the pixels with its kernel turned half around.
             let flipped: Vec<Vec4> = rows.into_iter().flatten().rev().map(Vec4::splat).collect();
-            weights = frame.uploads.texels(&format!("{name} weights"), &flipped)?;
-            1
+            weights = Some(frame.fixed_buffer(&format!("{name} weights"), &flipped));
+            constant::Filter::Kernel
         }
-        Filter::Sobel => 2,
-        Filter::Ripple => 3,
+        Filter::Sobel => constant::Filter::Sobel,
+        Filter::Ripple => constant::Filter::Ripple,
     };
-    let size = frame.setup.size;
-    let mut pass = frame.compute(&format!("effect {index} {name}"));
-    pass.storage_image(slot::SOURCE, source, Use::StorageRead);
-    pass.fixed(slot::KERNEL, weights);
-    let (target, options) = chain.next(&mut pass)?;
+    let mut pass = Pass::compute(&format!("effect {index} {name}"));
+    pass.bind(binding::SOURCE, source);
+    pass.bind(binding::KERNEL, weights);
+    let (target, constants) = chain.next(frame, &mut pass, source);
+    let push_constants = EffectConstants {
+        color_matrix,
+        radius,
+        bias,
+    };
     pass.dispatch(
-        shaders::EFFECT_COMP,
-        options.with(option::KIND, kind),
-        constants,
-        size,
+        EFFECT_COMP,
+        constants.with(constant::FILTER, kind),
+        push_constants,
+        frame.setup.size,
     );
-    Ok(target)
+    frame.add(pass);
+    target
 }
 
-pub(crate) fn add_fxaa(
-    frame: &mut Frame<'_>,
-    chain: &mut Chain,
-    source: ImageId,
-) -> Result<ImageId> {
-    let size = frame.setup.size;
-    let mut pass = frame.compute("fxaa");
-    pass.storage_image(slot::SOURCE, source, Use::StorageRead);
-    let (target, options) = chain.next(&mut pass)?;
-    pass.dispatch(shaders::FXAA_COMP, options, (), size);
-    Ok(target)
+pub(crate) fn add_fxaa(frame: &mut Frame<'_>, chain: &mut Chain, source: ImageId) -> ImageId {
+    chain.add_step(frame, "fxaa", FXAA_COMP, source)
 }

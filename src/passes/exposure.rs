@@ -1,15 +1,16 @@
 //! Automatic exposure. Its value stays on the GPU, so no frame waits for a read back.
 
-use crate::frame::shaders::{self, slot};
-use crate::frame::{BufferId, Frame, ImageId};
-use crate::gpu::Options;
-use crate::plan::{Life, Use};
+use super::{Frame, Pass};
+use crate::frame::{BufferId, ImageId};
+use crate::plan::Life;
+use crate::shaders::{EXPOSURE_COMP, Specialization, binding};
 
 pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId) -> BufferId {
     let exposure = frame.buffer("exposure", 4, Life::History);
-    let mut pass = frame.compute("measure exposure");
-    pass.fetch(slot::SOURCE, hdr);
-    pass.storage_buffer(slot::EXPOSURE, exposure, Use::StorageReadWrite);
-    pass.dispatch(shaders::EXPOSURE_COMP, Options::default(), (), [1, 1]);
+    let mut pass = Pass::compute("measure exposure");
+    pass.bind(binding::SOURCE, hdr);
+    pass.bind(binding::MEASURED_EXPOSURE, exposure);
+    pass.dispatch(EXPOSURE_COMP, Specialization::default(), (), [1, 1]);
+    frame.add(pass);
     exposure
 }

@@ -1,63 +1,100 @@
 //! Where a step on the encoded picture writes, and the grade and dither that the last one adds.
 
-use anyhow::Result;
+use std::collections::VecDeque;
+
 use ash::vk::Format;
 use glam::{Vec3, Vec4};
 
-use crate::frame::shaders::{option, slot};
-use crate::frame::{Frame, ImageId, PassBuilder};
-use crate::gpu::Options;
-use crate::plan::Use;
+use super::{Frame, Pass};
+use crate::frame::ImageId;
 use crate::scene::Post;
+use crate::shaders::{Shader, Specialization, binding, constant};
 use crate::stage::Lut;
 
-/// Hands out the targets of a chain of steps: two images in turn, and the picture last.
+/// Hands out the targets of a chain of steps: as few images as will do, and the picture last.
 pub(crate) struct Chain {
-    remaining: usize,
-    spares: [Option<ImageId>; 2],
+    /// The format that each further step reads.
+    sources: VecDeque<Format>,
+    images: Vec<ImageId>,
     dither: bool,
     graded: bool,
 }
 
 impl Chain {
-    pub fn new(post: &Post, steps: usize) -> Self {
+    /// `sources` has the format that each step after the first reads.
+    pub fn new(post: &Post, sources: impl IntoIterator<Item = Format>) -> Self {
         Self {
-            remaining: steps,
-            spares: [None; 2],
+            sources: sources.into_iter().collect(),
+            images: Vec::new(),
             dither: post.dither,
             graded: post.lut.is_some(),
         }
     }
 
-    /// Gives `pass` its target and all that `finish.glsl` needs.
-    pub(super) fn next(&mut self, pass: &mut PassBuilder<'_, '_>) -> Result<(ImageId, Options)> {
-        self.remaining -= 1;
-        let (frame, last, turn) = (&mut *pass.frame, self.remaining == 0, self.remaining % 2);
-        let target = match last {
-            true => picture(frame),
-            // Full floats, since a kernel multiplies any rounding by its weights.
-            false => *self.spares[turn].get_or_insert_with(|| {
-                frame.image(
-                    ["encoded b", "encoded a"][turn],
-                    Format::R32G32B32A32_SFLOAT,
-                )
-            }),
+    /// Gives `pass`, which reads `source`, its target and all that `finish.glsl` needs.
+    pub(super) fn next(
+        &mut self,
+        frame: &mut Frame<'_>,
+        pass: &mut Pass,
+        source: ImageId,
+    ) -> (ImageId, Specialization) {
+        let format = self.sources.pop_front();
+        let target = match format {
+            Some(format) => self.intermediate(frame, format, source),
+            None => picture(frame),
         };
-        let lut = frame.stage.lut.as_deref().filter(|_| last && self.graded);
-        let table = match lut {
-            Some(lut) => frame.uploads.texels("colour grade", &table(lut))?,
-            None => frame.assets.common.blank_vectors(),
-        };
-        pass.fixed(slot::LUT, table);
-        pass.storage_image(slot::TARGET, target, Use::StorageWrite);
-        let options = Options::default()
+        let is_last = format.is_none();
+        let lut = frame
+            .stage
+            .lut
+            .as_deref()
+            .filter(|_| is_last && self.graded);
+        pass.bind(
+            binding::LUT,
+            lut.map(|lut| frame.fixed_buffer("colour grade", &table(lut))),
+        );
+        pass.bind(binding::TARGET, target);
+        let constants = Specialization::default()
             .with(
-                option::LUT_CURVES,
+                constant::LUT_CURVES,
                 lut.is_some_and(|lut| lut.curves.is_some()),
             )
-            .with(option::LUT_CUBE, lut.is_some_and(|lut| lut.cube.is_some()))
-            .with(option::DITHER, last && self.dither);
-        Ok((target, options))
+            .with(
+                constant::LUT_CUBE,
+                lut.is_some_and(|lut| lut.cube.is_some()),
+            )
+            .with(constant::DITHER, is_last && self.dither);
+        (target, constants)
+    }
+
+    fn intermediate(&mut self, frame: &mut Frame<'_>, format: Format, source: ImageId) -> ImageId {
+        let is_free = |&image: &ImageId| image != source && frame.format_of(image) == format;
+        self.images
+            .iter()
+            .copied()
+            .find(is_free)
+            .unwrap_or_else(|| {
+                let letter = char::from(b'a' + self.images.len() as u8);
+                let image = frame.image(&format!("encoded {letter}"), format);
+                self.images.push(image);
+                image
+            })
+    }
+
+    /// A step whose shader needs nothing but its source.
+    pub(super) fn add_step(
+        &mut self,
+        frame: &mut Frame<'_>,
+        name: &str,
+        shader: Shader,
+        source: ImageId,
+    ) -> ImageId {
+        let mut pass = Pass::compute(name);
+        pass.bind(binding::SOURCE, source);
+        let (target, constants) = self.next(frame, &mut pass, source);
+        pass.dispatch(shader, constants, (), frame.setup.size);
+        frame.add(pass);
+        target
     }
 }
 

@@ -4,18 +4,20 @@
 use ash::vk::CompareOp;
 
 use super::markers::Markers;
+use super::meshes::{self, Faces, MeshPipelines};
 use super::outlines::Outlines;
-use super::shading::Sources;
-use super::{geometry, meshes, sky};
-use crate::frame::shaders::{self, option};
-use crate::frame::{Faces, Frame, ImageId, PassBuilder, PipelineId, Recorder};
+use super::shading::LightInputs;
+use super::{Frame, Pass, geometry, sky};
+use crate::frame::{Encoder, ImageId};
 use crate::gpu::{Blend, Graphics};
 use crate::plan::{Start, Use};
 use crate::scene::Lighting;
+use crate::shaders::block::LightRange;
+use crate::shaders::{FORWARD_FRAG, constant};
 use crate::snapshot::Draw;
 use crate::stage::AlphaMode;
 
-pub(crate) fn add(frame: &mut Frame<'_>, sources: &Sources, hdr: ImageId, depth: ImageId) {
+pub(crate) fn add(frame: &mut Frame<'_>, inputs: &LightInputs, hdr: ImageId, depth: ImageId) {
     let (stage, background) = (frame.stage, geometry::background(frame));
     let first = stage.scene.render.lighting == Lighting::Forward;
     let blended = stage
@@ -23,23 +25,23 @@ pub(crate) fn add(frame: &mut Frame<'_>, sources: &Sources, hdr: ImageId, depth:
         .iter()
         .any(|batch| batch.material.alpha == AlphaMode::Blend);
     // Occlusion was measured for the opaque surface behind a transparent one.
-    let mut sources = *sources;
-    sources.ao = None;
+    let mut inputs = *inputs;
+    inputs.ao = None;
 
-    let mut pass = frame.raster("forward");
-    let opaque = first.then(|| LitMeshes::new(&mut pass, &sources, false));
-    let sky = sky::pipeline(&mut pass);
-    let markers = Markers::new(&mut pass);
-    let transparent = blended.then(|| LitMeshes::new(&mut pass, &sources, true));
-    let outlines = Outlines::new(&mut pass);
+    let mut pass = Pass::raster("forward");
+    let opaque = first.then(|| LitMeshes::new(frame, &mut pass, &inputs, false));
+    let sky = sky::pipeline(frame, &mut pass);
+    let markers = Markers::new(frame, &mut pass);
+    let transparent = blended.then(|| LitMeshes::new(frame, &mut pass, &inputs, true));
+    let outlines = Outlines::new(frame, &mut pass);
     if !first && !blended && sky.is_none() && markers.is_none() && outlines.is_none() {
         return;
     }
-    pass.image(
+    pass.attach(
         hdr,
         Use::Blend(if first { background } else { Start::Keep }),
     );
-    pass.image(
+    pass.attach(
         depth,
         match () {
             _ if first => geometry::CLEAR_DEPTH,
@@ -48,27 +50,24 @@ pub(crate) fn add(frame: &mut Frame<'_>, sources: &Sources, hdr: ImageId, depth:
             _ => Use::DepthTest,
         },
     );
-    pass.use_materials();
-    if first || blended {
-        sources.bind(&mut pass);
-    }
+    inputs.bind(&mut pass);
 
-    pass.record(move |cmd| {
+    pass.record(move |cmd, now| {
         if let Some(opaque) = &opaque {
             cmd.labelled("opaque", |cmd| {
-                opaque.record(cmd, &cmd.snapshot.opaque, Faces::Visible)
+                opaque.record(cmd, &now.opaque, Faces::Visible)
             });
         }
         if let Some(sky) = sky {
             cmd.labelled("sky", |cmd| sky::record(cmd, sky));
         }
         if let Some(markers) = &markers {
-            cmd.labelled("markers", |cmd| markers.record(cmd));
+            cmd.labelled("markers", |cmd| markers.record(cmd, now));
         }
         if let Some(transparent) = &transparent {
             // Each gets all its light before the next is blended over it.
             cmd.labelled("transparent", |cmd| {
-                for draw in cmd.snapshot.transparent.chunks(1) {
+                for draw in now.transparent.chunks(1) {
                     // Of a convex shape, the backs are what lies behind.
                     transparent.record(cmd, draw, Faces::Back);
                     transparent.record(cmd, draw, Faces::Front);
@@ -76,65 +75,49 @@ pub(crate) fn add(frame: &mut Frame<'_>, sources: &Sources, hdr: ImageId, depth:
             });
         }
         if let Some(outlines) = &outlines {
-            cmd.labelled("outlines", |cmd| outlines.record(cmd));
+            cmd.labelled("outlines", |cmd| outlines.record(cmd, now));
         }
     });
+    frame.add(pass);
 }
 
-/// For each share of the lights, its range and each batch's pipeline.
-struct LitMeshes(Vec<([u32; 2], Vec<Option<PipelineId>>)>);
+/// For each draw that the lights are split among, its lights and its pipelines.
+struct LitMeshes(Vec<(LightRange, MeshPipelines)>);
 
 impl LitMeshes {
-    fn new(pass: &mut PassBuilder<'_, '_>, sources: &Sources, blended: bool) -> Self {
-        let (stage, fragment) = (
-            pass.frame.stage,
-            [shaders::FORWARD_FRAG, shaders::FORWARD_FRAG_DETAILED],
-        );
-        let shares = sources
-            .shares(pass.frame.setup, true)
+    fn new(frame: &Frame<'_>, pass: &mut Pass, inputs: &LightInputs, blended: bool) -> Self {
+        let mut all = Vec::new();
+        for (index, draw) in inputs
+            .draws(frame, inputs.local_lights())
             .into_iter()
-            .enumerate();
-        Self(
-            shares
-                .map(|(index, share)| {
-                    let pipelines = stage.batches.iter().map(|batch| {
-                        let state = meshes::pipeline(
-                            batch,
-                            fragment,
-                            share.options.clone().with(option::BLENDED, blended),
-                        );
-                        let state = match (blended, index) {
-                            (false, 0) => state,
-                            (false, _) => Graphics {
-                                blend: Blend::Add,
-                                depth_test: Some(CompareOp::EQUAL),
-                                depth_write: false,
-                                ..state
-                            },
-                            (true, 0) => Graphics {
-                                blend: Blend::Over,
-                                depth_write: false,
-                                ..state
-                            },
-                            (true, _) => Graphics {
-                                blend: Blend::Add,
-                                depth_write: false,
-                                ..state
-                            },
-                        };
-                        ((batch.material.alpha == AlphaMode::Blend) == blended)
-                            .then(|| pass.pipeline("mesh", state))
-                    });
-                    (share.range, pipelines.collect())
-                })
-                .collect(),
-        )
+            .enumerate()
+        {
+            let constants = draw.constants.with(constant::BLENDED, blended);
+            let (blend, depth_test) = match (blended, index) {
+                (false, 0) => (Blend::Replace, CompareOp::GREATER),
+                (false, _) => (Blend::Add, CompareOp::EQUAL),
+                (true, 0) => (Blend::Over, CompareOp::GREATER),
+                (true, _) => (Blend::Add, CompareOp::GREATER),
+            };
+            let pipelines = MeshPipelines::new(frame.stage, |batch| {
+                let state = Graphics {
+                    blend,
+                    depth_test: Some(depth_test),
+                    depth_write: blend == Blend::Replace,
+                    ..meshes::pipeline(batch, FORWARD_FRAG, constants.clone())
+                };
+                ((batch.material.alpha == AlphaMode::Blend) == blended)
+                    .then(|| pass.pipeline("mesh", state))
+            });
+            all.push((draw.lights, pipelines));
+        }
+        Self(all)
     }
 
-    fn record(&self, cmd: &mut Recorder<'_>, draws: &[Draw], faces: Faces) {
-        for (range, pipelines) in self.0.iter().filter(|_| !draws.is_empty()) {
-            cmd.push(range);
-            cmd.draw_meshes(draws, pipelines, faces);
+    fn record(&self, cmd: &mut dyn Encoder, draws: &[Draw], faces: Faces) {
+        for (lights, pipelines) in self.0.iter().filter(|_| !draws.is_empty()) {
+            cmd.push(lights);
+            pipelines.draw(cmd, draws, faces);
         }
     }
 }

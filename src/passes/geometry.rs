@@ -2,11 +2,11 @@
 
 use ash::vk::Format;
 
-use super::meshes;
-use crate::frame::shaders::{self, slot};
-use crate::frame::{Faces, Frame, ImageId, PassBuilder};
-use crate::gpu::Options;
+use super::meshes::{self, Faces, MeshPipelines};
+use super::{Frame, Pass};
+use crate::frame::ImageId;
 use crate::plan::{Start, Use};
+use crate::shaders::{GEOMETRY_FRAG, Specialization, binding, variant};
 use crate::stage::AlphaMode;
 
 #[derive(Clone, Copy)]
@@ -36,37 +36,23 @@ pub(super) fn background(frame: &Frame<'_>) -> Start {
 pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -> GBuffer {
     let albedo = frame.image("albedo", Format::R8G8B8A8_UNORM);
     let normal = frame.image("normal", Format::R32_UINT);
-    let (stage, background) = (frame.stage, background(frame));
 
-    let mut pass = frame.raster("geometry");
+    let mut pass = Pass::raster("geometry");
     // Depth tells later passes where a surface is, so these two need no clear.
-    pass.image(albedo, Use::Color(Start::Anything));
-    pass.image(normal, Use::Color(Start::Anything));
-    let mut fragment = [shaders::GEOMETRY_FRAG, shaders::GEOMETRY_FRAG_DETAILED];
+    pass.attach(albedo, Use::Color(Start::Anything));
+    pass.attach(normal, Use::Color(Start::Anything));
     if let Some(hdr) = hdr {
-        pass.image(hdr, Use::Color(background));
-        fragment = [
-            shaders::GEOMETRY_FRAG_EMISSIVE,
-            shaders::GEOMETRY_FRAG_DETAILED_EMISSIVE,
-        ];
+        pass.attach(hdr, Use::Color(background(frame)));
     }
-    pass.image(depth, CLEAR_DEPTH);
-    pass.use_materials();
+    pass.attach(depth, CLEAR_DEPTH);
 
-    let pipelines: Vec<_> = stage
-        .batches
-        .iter()
-        .map(|batch| {
-            let opaque = batch.material.alpha != AlphaMode::Blend;
-            opaque.then(|| {
-                pass.pipeline(
-                    "mesh",
-                    meshes::pipeline(batch, fragment, Options::default()),
-                )
-            })
-        })
-        .collect();
-    pass.record(move |cmd| cmd.draw_meshes(&cmd.snapshot.opaque, &pipelines, Faces::Visible));
+    let fragment = GEOMETRY_FRAG.with(variant::EMISSIVE, hdr.is_some());
+    let pipelines = MeshPipelines::new(frame.stage, |batch| {
+        let state = meshes::pipeline(batch, fragment.clone(), Specialization::default());
+        (batch.material.alpha != AlphaMode::Blend).then(|| pass.pipeline("mesh", state))
+    });
+    pass.record(move |cmd, now| pipelines.draw(cmd, &now.opaque, Faces::Visible));
+    frame.add(pass);
     GBuffer {
         albedo,
         normal,
@@ -75,10 +61,10 @@ pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -
 }
 
 impl GBuffer {
-    /// For `gbuffer_textures.glsl`.
-    pub(super) fn fetch(&self, pass: &mut PassBuilder<'_, '_>) {
-        pass.fetch(slot::DEPTH, self.depth);
-        pass.fetch(slot::NORMAL, self.normal);
-        pass.fetch(slot::ALBEDO, self.albedo);
+    /// For `gbuffer_inputs.glsl` or `gbuffer_textures.glsl`.
+    pub(super) fn bind(&self, pass: &mut Pass) {
+        pass.bind(binding::GBUFFER_ALBEDO, self.albedo);
+        pass.bind(binding::GBUFFER_NORMAL, self.normal);
+        pass.bind(binding::GBUFFER_DEPTH, self.depth);
     }
 }

@@ -3,45 +3,47 @@
 use ash::vk;
 
 use super::geometry::{self, GBuffer};
-use super::shading::Sources;
+use super::shading::{LightInputs, LocalLights};
 use super::stencil_volumes::StencilVolumes;
-use crate::frame::shaders::{self, option, slot};
-use crate::frame::{Frame, ImageId};
-use crate::gpu::{Blend, Graphics, Options};
+use super::{Frame, Pass};
+use crate::frame::ImageId;
+use crate::gpu::{Blend, Graphics};
 use crate::plan::{Start, Use};
 use crate::scene::Lighting;
+use crate::shaders::{LIGHTING_FRAG, LIGHTING_VERT, constant};
 
 /// `emission` says whether the geometry subpass has written to `hdr`.
 pub(crate) fn add(
     frame: &mut Frame<'_>,
     gbuffer: &GBuffer,
-    sources: &Sources,
+    inputs: &LightInputs,
     hdr: ImageId,
     emission: bool,
-) -> anyhow::Result<()> {
+) {
     let setup = frame.setup;
     let stencil = frame.stage.scene.render.lighting == Lighting::Stencil && setup.local_lights > 0;
+    let local = if stencil {
+        LocalLights::None
+    } else {
+        inputs.local_lights()
+    };
+    let mut light_draws = inputs.draws(frame, local);
+
+    let mut pass = Pass::raster("lighting");
+    gbuffer.bind(&mut pass);
+    let depth_use = if stencil {
+        Use::DepthTestStencilWrite
+    } else {
+        Use::DepthTest
+    };
+    pass.attach(gbuffer.depth, depth_use);
     let start = if emission {
         Start::Keep
     } else {
         geometry::background(frame)
     };
-    let mut shares = sources.shares(setup, !stencil);
-
-    let mut pass = frame.raster("lighting");
-    pass.input(slot::ALBEDO, gbuffer.albedo);
-    pass.input(slot::NORMAL, gbuffer.normal);
-    pass.input(slot::DEPTH, gbuffer.depth);
-    pass.image(
-        gbuffer.depth,
-        if stencil {
-            Use::DepthTestStencilWrite
-        } else {
-            Use::DepthTest
-        },
-    );
-    let blends = emission || stencil || shares.len() > 1;
-    pass.image(
+    let blends = emission || stencil || light_draws.len() > 1;
+    pass.attach(
         hdr,
         if blends {
             Use::Blend(start)
@@ -49,56 +51,48 @@ pub(crate) fn add(
             Use::Color(start)
         },
     );
-    sources.bind(&mut pass);
+    inputs.bind(&mut pass);
 
     let mut draws = Vec::new();
-    let mut draw = |name, options: Options, blend, range: [u32; 2]| {
-        // The triangle is infinitely far, so this passes exactly where there is a surface.
-        let depth_test = Some(vk::CompareOp::LESS);
+    let mut add_draw = |name, constants, blend, lights| {
         let state = Graphics {
-            options,
+            constants,
             blend,
-            depth_test,
-            ..Graphics::new(shaders::LIGHTING_VERT, shaders::LIGHTING_FRAG)
+            // The triangle is infinitely far, so this passes exactly where there is a surface.
+            depth_test: Some(vk::CompareOp::LESS),
+            ..Graphics::new(LIGHTING_VERT, LIGHTING_FRAG)
         };
-        draws.push((pass.pipeline(name, state), range));
+        draws.push((pass.pipeline(name, state), lights));
     };
     if setup.occlusion {
         // Occlusion maps wait in the target's alpha, where only blending can reach them.
-        let terms = [option::DIRECTIONAL, option::SHADOWS, option::LOCAL];
-        let ambient = terms
-            .into_iter()
-            .fold(shares[0].options.clone(), |options, term| {
-                options.with(term, false)
-            });
-        draw("ambient", ambient, Blend::AddTimesTargetAlpha, [0; 2]);
-        shares[0].options = shares[0].options.clone().with(option::AMBIENT, false);
+        let first = &mut light_draws[0];
+        let ambient = (first.constants.clone())
+            .with(constant::DIRECTIONAL, false)
+            .with(constant::SHADOWS, false)
+            .with(constant::LOCAL, false);
+        add_draw("ambient", ambient, Blend::AddTimesTargetAlpha, first.lights);
+        first.constants = first.constants.clone().with(constant::AMBIENT, false);
     }
-    for (index, share) in shares.into_iter().enumerate() {
-        draw(
-            "lights",
-            share.options,
-            if emission || index > 0 {
-                Blend::Add
-            } else {
-                Blend::Replace
-            },
-            share.range,
-        );
+    for (index, draw) in light_draws.into_iter().enumerate() {
+        let blend = if emission || index > 0 {
+            Blend::Add
+        } else {
+            Blend::Replace
+        };
+        add_draw("lights", draw.constants, blend, draw.lights);
     }
-    let volumes = stencil
-        .then(|| StencilVolumes::new(&mut pass))
-        .transpose()?;
+    let volumes = stencil.then(|| StencilVolumes::new(frame, &mut pass));
 
-    pass.record(move |cmd| {
-        for (pipeline, range) in &draws {
-            cmd.bind(*pipeline);
-            cmd.push(range);
+    pass.record(move |cmd, now| {
+        for (pipeline, lights) in &draws {
+            cmd.bind_pipeline(*pipeline);
+            cmd.push(lights);
             cmd.draw(3, 1);
         }
         if let Some(volumes) = &volumes {
-            cmd.labelled("stencil volumes", |cmd| volumes.record(cmd));
+            cmd.labelled("stencil volumes", |cmd| volumes.record(cmd, now));
         }
     });
-    Ok(())
+    frame.add(pass);
 }

@@ -1,6 +1,6 @@
 //! One short file a pass: what it reads and writes, its pipelines, its draws.
 //!
-//! No pass records a barrier. It says how it uses each resource, and the plan does the rest.
+//! No pass records a barrier. It attaches and binds its resources, and the plan does the rest.
 //! `renderer/recipe.rs` lists which of them make up a frame.
 
 // Passes.
@@ -27,7 +27,9 @@ mod sky;
 mod stencil_volumes;
 
 // What several passes share.
+mod context;
 pub(crate) mod finish;
-mod hdr_source;
 pub(crate) mod meshes;
 pub(crate) mod shading;
+
+pub(crate) use context::{Frame, Pass, SKY_IMAGE, SKY_REFLECTIONS};

@@ -7,9 +7,14 @@ use std::f32::consts::TAU;
 use ash::vk::{CompareOp, StencilOp};
 use glam::{Vec2, Vec3};
 
-use crate::frame::streams::{POSITION, TRANSFORM};
-use crate::frame::{Faces, PassBuilder, PipelineId, Recorder, shaders};
+use super::meshes::streams::{POSITION, TRANSFORM};
+use super::meshes::{Faces, MeshPipelines};
+use super::{Frame, Pass};
+use crate::frame::Encoder;
 use crate::gpu::{Graphics, Stencil};
+use crate::shaders::block::OutlineConstants;
+use crate::shaders::{OUTLINE_FRAG, OUTLINE_VERT};
+use crate::snapshot::Snapshot;
 
 const DIRECTIONS: u32 = 8;
 /// In pixels of a picture with 720 rows.
@@ -18,8 +23,8 @@ const WIDTH: f32 = 3.0;
 /// The batches of one colour share a silhouette, so that no line parts a model's materials.
 struct Group {
     color: Vec3,
-    mark: Vec<Option<PipelineId>>,
-    line: Vec<Option<PipelineId>>,
+    mark: MeshPipelines,
+    line: MeshPipelines,
 }
 
 pub(super) struct Outlines {
@@ -28,8 +33,8 @@ pub(super) struct Outlines {
 }
 
 impl Outlines {
-    pub fn new(pass: &mut PassBuilder<'_, '_>) -> Option<Self> {
-        let batches = &pass.frame.stage.batches;
+    pub fn new(frame: &Frame<'_>, pass: &mut Pass) -> Option<Self> {
+        let batches = &frame.stage.batches;
         let mut groups: Vec<Group> = Vec::new();
         for color in batches.iter().filter_map(|batch| batch.outline) {
             if groups.iter().any(|group| group.color == color) {
@@ -47,13 +52,12 @@ impl Outlines {
                     streams: &[POSITION, TRANSFORM],
                     stencil,
                     depth_test,
-                    ..Graphics::new(shaders::OUTLINE_VERT, fragment)
+                    ..Graphics::new(OUTLINE_VERT, fragment)
                 };
                 let pipeline = pass.pipeline(name, state);
-                batches
-                    .iter()
-                    .map(|batch| (batch.outline == Some(color)).then_some(pipeline))
-                    .collect()
+                MeshPipelines::new(frame.stage, |batch| {
+                    (batch.outline == Some(color)).then_some(pipeline)
+                })
             };
             let mark = pipelines(
                 "mark silhouette",
@@ -64,26 +68,29 @@ impl Outlines {
             );
             let line = pipelines(
                 "outline",
-                Some(shaders::OUTLINE_FRAG),
+                Some(OUTLINE_FRAG),
                 CompareOp::NOT_EQUAL,
                 StencilOp::KEEP,
                 Some(CompareOp::GREATER),
             );
             groups.push(Group { color, mark, line });
         }
-        let width = (WIDTH * pass.frame.setup.size[1] as f32 / 720.0).max(1.0);
+        let width = (WIDTH * frame.setup.size[1] as f32 / 720.0).max(1.0);
         (!groups.is_empty()).then_some(Self { groups, width })
     }
 
-    pub fn record(&self, cmd: &mut Recorder<'_>) {
+    pub fn record(&self, cmd: &mut dyn Encoder, now: &Snapshot) {
         for (index, group) in (0..).zip(&self.groups) {
             // A value of its own spares a clear between the groups.
-            cmd.stencil_reference(1 + index % 255);
-            let mut draw = |pipelines, shift: Vec2| {
-                let [r, g, b] = group.color.min(Vec3::splat(half::f16::MAX.into())).into();
-                cmd.push(&[r, g, b, 1.0, shift.x, shift.y]);
-                cmd.draw_meshes(&cmd.snapshot.opaque, pipelines, Faces::Visible);
-                cmd.draw_meshes(&cmd.snapshot.transparent, pipelines, Faces::Visible);
+            cmd.set_stencil_reference(1 + index % 255);
+            let color = group
+                .color
+                .min(Vec3::splat(half::f16::MAX.into()))
+                .extend(1.0);
+            let mut draw = |pipelines: &MeshPipelines, shift: Vec2| {
+                cmd.push(&OutlineConstants { color, shift });
+                pipelines.draw(cmd, &now.opaque, Faces::Visible);
+                pipelines.draw(cmd, &now.transparent, Faces::Visible);
             };
             draw(&group.mark, Vec2::ZERO);
             for direction in 0..DIRECTIONS {

@@ -1,54 +1,40 @@
 //! The two ways out of a frame: back to the host, or to a window.
 
-use crate::frame::shaders::{self, option, slot};
-use crate::frame::{BufferId, Frame, ImageId, WindowImages};
-use crate::gpu::{Graphics, Options, encodes_srgb, texel_bytes};
+use super::{Frame, Pass};
+use crate::frame::{BufferId, ImageId, WindowImages};
+use crate::gpu::{Graphics, encodes_srgb, texel_bytes};
 use crate::plan::{Life, Start, Use};
+use crate::shaders::{FULLSCREEN_VERT, Specialization, WINDOW_FRAG, binding, constant};
 
 /// A fence says that the copy is done, but only a barrier makes it visible to the host.
 pub(crate) fn read_back(frame: &mut Frame<'_>, image: ImageId) -> BufferId {
     let pixels: u64 = frame.size_of(image).map(u64::from).iter().product();
-    let buffer = frame.buffer(
-        "readback",
-        pixels * texel_bytes(frame.format_of(image)),
-        Life::Private,
-    );
-    let mut copy = frame.transfer("read back");
-    copy.image(image, Use::TransferRead);
-    copy.buffer(buffer, Use::TransferWrite);
-    copy.record(move |cmd| cmd.copy(image, buffer));
-
-    let mut host = frame.outside("host");
-    host.buffer(buffer, Use::HostRead);
-    host.record(|_| {});
+    let bytes = pixels * texel_bytes(frame.format_of(image));
+    let buffer = frame.buffer("readback", bytes, Life::Private);
+    frame.add(Pass::copy("read back", image, buffer));
+    frame.add(Pass::outside("host", buffer.0, Use::HostRead));
     buffer
 }
 
-/// Only this last pass waits for the window's image, so the frame can start without it.
+/// Acquiring starts a batch of its own, so only this last pass waits for the window's image.
 pub(crate) fn present(frame: &mut Frame<'_>, picture: ImageId, images: &WindowImages) {
-    let window = frame.window_image(images);
-    let mut acquire = frame.outside("acquire");
-    acquire.image(window, Use::Acquire);
-    acquire.record(|_| {});
+    let window = frame.graph.window_image(images, frame.setup.size);
+    frame.add(Pass::outside("acquire", window.0, Use::Acquire));
 
-    let mut pass = frame.raster("window");
-    pass.fetch(slot::SOURCE, picture);
-    pass.image(window, Use::Blend(Start::Anything));
-    let options = Options::default().with(option::SRGB, encodes_srgb(images.format));
-    let pipeline = pass.pipeline(
-        "picture",
-        Graphics {
-            options,
-            ..Graphics::new(shaders::FULLSCREEN_VERT, shaders::WINDOW_FRAG)
-        },
-    );
-    pass.record(move |cmd| {
-        cmd.bind(pipeline);
+    let mut pass = Pass::raster("window");
+    pass.bind(binding::SOURCE, picture);
+    pass.attach(window, Use::Blend(Start::Anything));
+    let state = Graphics {
+        constants: Specialization::default().with(constant::SRGB, encodes_srgb(images.format)),
+        ..Graphics::new(FULLSCREEN_VERT, WINDOW_FRAG)
+    };
+    let pipeline = pass.pipeline("picture", state);
+    pass.record(move |cmd, _| {
+        cmd.bind_pipeline(pipeline);
         cmd.draw(3, 1);
-        cmd.labelled("panel", |cmd| cmd.overlay());
     });
+    pass.has_overlay = true;
+    frame.add(pass);
 
-    let mut present = frame.outside("present");
-    present.image(window, Use::Present);
-    present.record(|_| {});
+    frame.add(Pass::outside("present", window.0, Use::Present));
 }

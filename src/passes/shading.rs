@@ -1,112 +1,125 @@
 //! What `lights.glsl` needs, for every pass that lights a surface.
 
-use ash::vk::Format;
-
 use super::cull::{self, Tiles};
-use crate::frame::shaders::{option, slot};
-use crate::frame::{FeedId, FeedKind, Frame, ImageId, PassBuilder};
-use crate::gpu::Options;
+use super::{Frame, Pass, SKY_REFLECTIONS};
+use crate::frame::{HostBufferId, ImageId, Target};
+use crate::shaders::block::LightRange;
+use crate::shaders::{Specialization, binding, constant, limit};
 use crate::snapshot::{LightData, Setup, ShadowData};
 
-/// lavapipe silently ends an invocation's loops after 65,535 rounds in all. More lights
-/// than this are split among draws whose results add up, so that none is dropped.
-const LIGHTS_PER_DRAW: u32 = 24_576;
-
 #[derive(Clone, Copy)]
-pub(crate) struct Sources {
-    lights: FeedId,
-    shadow_maps: FeedId,
-    pub shadow_atlas: Option<ImageId>,
-    pub tiles: Option<Tiles>,
+pub(crate) struct LightInputs {
+    lights: HostBufferId,
+    shadow_maps: HostBufferId,
+    shadow_atlas: Option<ImageId>,
+    tiles: Option<Tiles>,
+    reflections: Option<Target>,
     pub ao: Option<ImageId>,
 }
 
-/// One draw's or dispatch's share of the lighting.
-#[derive(Clone)]
-pub(super) struct Share {
-    pub options: Options,
-    /// The first local light, and one past the last.
-    pub range: [u32; 2],
+/// Which of the point and spot lights without shadows a shader goes through at each pixel.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LocalLights {
+    None,
+    Culled,
+    All,
 }
 
-impl Sources {
+/// One of the draws or dispatches whose results add up to all the light.
+pub(super) struct LightDraw {
+    pub constants: Specialization,
+    pub lights: LightRange,
+}
+
+impl LightInputs {
     pub fn new(frame: &mut Frame<'_>, shadow_atlas: Option<ImageId>, tiles: Option<Tiles>) -> Self {
-        let kind = FeedKind::Texels(Format::R32G32B32A32_SFLOAT);
-        let bytes = frame.setup.all_lights() as usize * size_of::<LightData>();
-        let lights = frame.feed("lights", kind, bytes, |now| {
-            bytemuck::cast_slice(&now.lights.data)
-        });
-        let bytes = frame.setup.atlas.tiles.len() * size_of::<ShadowData>();
-        let shadow_maps = frame.feed("shadow maps", kind, bytes, |now| {
-            bytemuck::cast_slice(&now.shadows.data)
-        });
+        let light_bytes = frame.setup.all_lights() as usize * size_of::<LightData>();
+        let map_bytes = frame.setup.atlas.tiles.len() * size_of::<ShadowData>();
         Self {
-            lights,
-            shadow_maps,
+            lights: frame.per_frame_buffer("lights", light_bytes, |now| {
+                bytemuck::cast_slice(&now.lights.data)
+            }),
+            shadow_maps: frame.per_frame_buffer("shadow maps", map_bytes, |now| {
+                bytemuck::cast_slice(&now.shadows.data)
+            }),
             shadow_atlas,
             tiles,
+            reflections: frame
+                .stage
+                .sky
+                .as_ref()
+                .map(|_| Target::Imported(SKY_REFLECTIONS)),
             ao: None,
         }
     }
 
-    pub(super) fn bind(&self, pass: &mut PassBuilder<'_, '_>) {
-        let assets = pass.frame.assets;
-        pass.feed(slot::LIGHTS, self.lights);
-        pass.feed(slot::SHADOW_MAPS, self.shadow_maps);
+    pub(super) fn bind(&self, pass: &mut Pass) {
+        pass.bind(binding::LIGHTS, self.lights);
+        pass.bind(binding::SHADOW_MAPS, self.shadow_maps);
         cull::bind(pass, self.tiles);
-        match self.shadow_atlas {
-            Some(atlas) => pass.sample_with(slot::SHADOW_ATLAS, atlas, assets.common.shadow.raw),
-            None => pass.fixed(slot::SHADOW_ATLAS, assets.common.blank_shadow_map()),
-        }
-        match self.ao {
-            Some(ao) => pass.fetch(slot::AO, ao),
-            None => pass.fixed(slot::AO, assets.common.blank_image()),
-        }
-        pass.fixed(
-            slot::REFLECTIONS,
-            assets
-                .sky
-                .map_or(assets.common.blank_image(), |[_, reflections]| reflections),
-        );
+        pass.bind(binding::SHADOW_ATLAS, self.shadow_atlas);
+        pass.bind(binding::AO, self.ao);
+        pass.bind(binding::REFLECTIONS, self.reflections);
     }
 
-    /// The first share has the ambient term, and the directional and shadowed lights.
-    /// Without `local`, it is the only one and has no more than that.
-    pub(super) fn shares(&self, setup: &Setup, local: bool) -> Vec<Share> {
-        let lights = if local { setup.local_lights } else { 0 };
-        let share = |(index, range)| Share {
-            range,
-            options: options(setup)
-                .with(option::AMBIENT, index == 0)
-                .with(option::SKY_LIGHT, setup.is_sky_lit())
-                .with(option::SSAO, self.ao.is_some())
+    /// What a fragment shader can do: use the tiles if there are any.
+    pub(super) fn local_lights(&self) -> LocalLights {
+        self.tiles.map_or(LocalLights::All, |_| LocalLights::Culled)
+    }
+
+    /// The first draw also has the ambient term, and the directional and shadowed lights.
+    pub(super) fn draws(&self, frame: &Frame<'_>, local: LocalLights) -> Vec<LightDraw> {
+        let setup = frame.setup;
+        let count = if local == LocalLights::None {
+            0
+        } else {
+            setup.local_lights
+        };
+        let per_draw = lights_per_draw(frame, local);
+        let draw = |index: u32| LightDraw {
+            lights: LightRange {
+                first: index * per_draw,
+                end: count.min((index + 1) * per_draw),
+            },
+            constants: light_constants(setup)
                 .with(
-                    option::DIRECTIONAL,
+                    constant::SHARED_ATTENUATION,
+                    setup.shared_attenuation.is_some(),
+                )
+                .with(constant::AMBIENT, index == 0)
+                .with(constant::SKY_LIGHT, setup.is_sky_lit())
+                .with(constant::SSAO, self.ao.is_some())
+                .with(
+                    constant::DIRECTIONAL,
                     index == 0 && setup.directional_lights > 0,
                 )
-                .with(option::SHADOWS, index == 0 && self.shadow_atlas.is_some())
-                .with(option::LOCAL, lights > 0)
-                .with(option::TILED, self.tiles.is_some()),
+                .with(constant::SHADOWS, index == 0 && self.shadow_atlas.is_some())
+                .with(constant::LOCAL, count > 0)
+                .with(constant::TILED, self.tiles.is_some()),
         };
-        ranges(lights).enumerate().map(share).collect()
+        (0..count.div_ceil(per_draw).max(1)).map(draw).collect()
     }
 }
 
-/// The local lights of each share.
-pub(crate) fn ranges(lights: u32) -> impl Iterator<Item = [u32; 2]> {
-    (0..lights.div_ceil(LIGHTS_PER_DRAW).max(1))
-        .map(move |index| [index, index + 1].map(|edge| (edge * LIGHTS_PER_DRAW).min(lights)))
+/// More lights than this are split among several draws, so that none is dropped or too slow.
+pub(crate) fn lights_per_draw(frame: &Frame<'_>, local: LocalLights) -> u32 {
+    let pixels: u64 = frame.setup.size.map(u64::from).iter().product();
+    let in_time = match local {
+        LocalLights::All => (frame.device.choices.light_evaluations_per_draw / pixels).max(1),
+        _ => u64::MAX,
+    };
+    in_time.min(limit::LIGHTS_PER_DRAW.into()) as u32
 }
 
-/// For `light.glsl`: compiles out what no material or light of the scene needs.
-pub(super) fn options(setup: &Setup) -> Options {
-    Options::default()
-        .with(option::BLINN_PHONG, setup.blinn_phong)
-        .with(option::GGX, setup.ggx)
-        .with(option::SHININESS, setup.shared_shininess.unwrap_or(0))
-        .with(option::SPOTS, setup.spots)
-        .with(
-            option::SHARED_ATTENUATION,
-            setup.shared_attenuation.is_some(),
-        )
+/// For `surface.glsl`: compiles out what no material of the scene needs.
+pub(super) fn surface_constants(setup: &Setup) -> Specialization {
+    Specialization::default()
+        .with(constant::BLINN_PHONG, setup.blinn_phong)
+        .with(constant::GGX, setup.ggx)
+        .with(constant::SHININESS, setup.shared_shininess.unwrap_or(0))
+}
+
+/// For `light.glsl`.
+pub(super) fn light_constants(setup: &Setup) -> Specialization {
+    surface_constants(setup).with(constant::SPOTS, setup.spots)
 }

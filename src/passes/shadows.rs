@@ -1,10 +1,14 @@
 //! Draws every shadow map into one atlas, in one render pass.
 
 use super::geometry::CLEAR_DEPTH;
-use crate::frame::streams::{COLOR, POSITION, TRANSFORM, UVS};
-use crate::frame::{Faces, Frame, ImageId, shaders};
+use super::meshes::streams::{COLOR, POSITION, TRANSFORM, UVS};
+use super::meshes::{Faces, MeshPipelines};
+use super::{Frame, Pass};
+use crate::frame::ImageId;
 use crate::gpu::Graphics;
 use crate::plan::Life;
+use crate::shaders::block::ShadowConstants;
+use crate::shaders::{SHADOW_FRAG, SHADOW_VERT, variant};
 use crate::stage::{AlphaMode, MapSlot};
 
 /// `None` if no light casts a shadow.
@@ -12,55 +16,42 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
     if frame.setup.shadowed_lights == 0 {
         return None;
     }
-    let stage = frame.stage;
-    let atlas = frame.sized_image(
-        "shadow atlas",
-        frame.device.choices.shadow,
-        frame.setup.atlas.size,
-        Life::Frame,
-    );
-    let mut pass = frame.raster("shadows");
-    pass.image(atlas, CLEAR_DEPTH);
-    pass.use_materials();
+    let (format, size) = (frame.device.choices.shadow, frame.setup.atlas.size);
+    let atlas = frame.sized_image("shadow atlas", format, size, Life::Frame);
+    let mut pass = Pass::raster("shadows");
+    pass.attach(atlas, CLEAR_DEPTH);
 
     let solid = Graphics {
         streams: &[POSITION, TRANSFORM],
         depth_test: Some(ash::vk::CompareOp::GREATER),
         depth_write: true,
         slope_bias: 1,
-        ..Graphics::new(shaders::SHADOW_VERT, None)
+        ..Graphics::new(SHADOW_VERT, None)
     };
     let cut_out = Graphics {
-        vertex: shaders::SHADOW_VERT_CUT_OUT,
-        fragment: Some(shaders::SHADOW_FRAG),
+        vertex: SHADOW_VERT.with(variant::CUT_OUT, true),
+        fragment: Some(SHADOW_FRAG),
         streams: &[POSITION, TRANSFORM, COLOR, UVS],
         ..solid.clone()
     };
-    let pipelines: Vec<_> = stage
-        .batches
-        .iter()
-        .map(|batch| match batch.material.alpha {
-            AlphaMode::Blend => None,
-            AlphaMode::Mask(_) if batch.material.map(MapSlot::Diffuse).is_some() => {
-                Some(pass.pipeline("cut-out", cut_out.clone()))
-            }
-            _ => Some(pass.pipeline("solid", solid.clone())),
-        })
-        .collect();
+    let pipelines = MeshPipelines::new(frame.stage, |batch| match batch.material.alpha {
+        AlphaMode::Blend => None,
+        AlphaMode::Mask(_) if batch.material.map(MapSlot::Diffuse).is_some() => {
+            Some(pass.pipeline("cut-out", cut_out.clone()))
+        }
+        _ => Some(pass.pipeline("solid", solid.clone())),
+    });
 
-    pass.record(move |cmd| {
-        for map in cmd
-            .snapshot
-            .shadows
-            .maps
-            .iter()
-            .filter(|map| !map.draws.is_empty())
-        {
-            cmd.viewport(map.corner, map.size);
-            cmd.push(&map.clip_from_world);
+    pass.record(move |cmd, now| {
+        for map in now.shadows.maps.iter().filter(|map| !map.draws.is_empty()) {
+            cmd.set_viewport(map.corner, map.size);
+            cmd.push(&ShadowConstants {
+                clip_from_world: map.clip_from_world,
+            });
             // Both sides cast, since a plane blocks light from behind as well.
-            cmd.draw_meshes(&map.draws, &pipelines, Faces::All);
+            pipelines.draw(cmd, &map.draws, Faces::All);
         }
     });
+    frame.add(pass);
     Some(atlas)
 }

@@ -1,26 +1,15 @@
 //! Shows one of the frame's buffers in place of the picture.
 
 use ash::vk::Format;
+use glam::{UVec2, Vec2, Vec3};
 
 use super::cull::{self, Tiles};
-use super::finish;
 use super::geometry::GBuffer;
-use crate::frame::shaders::{self, limit, option, slot};
-use crate::frame::{Frame, ImageId};
-use crate::gpu::Options;
-use crate::plan::Use;
-
-/// In the order of `show_gbuffer.comp`.
-#[derive(Clone, Copy)]
-pub(crate) enum Part {
-    Position,
-    Normal,
-    Albedo,
-    Specular,
-    Depth,
-    LightCount,
-    SideBySide,
-}
+use super::{Frame, Pass, finish, shading};
+use crate::frame::{ImageId, Target};
+use crate::shaders::block::{ShowGBufferConstants, ShowImageConstants};
+use crate::shaders::constant::{self, Part};
+use crate::shaders::{SHOW_GBUFFER_COMP, SHOW_IMAGE_COMP, Specialization, binding};
 
 /// With `raw` it holds the values themselves, and else colours that stand for them.
 fn target(frame: &mut Frame<'_>, raw: bool) -> ImageId {
@@ -38,28 +27,29 @@ pub(crate) fn gbuffer(
     part: Part,
     raw: bool,
 ) -> ImageId {
-    let (target, bounds, setup) = (target(frame, raw), frame.stage.bounds, frame.setup);
-    let groups = setup.size.map(|side| side.div_ceil(limit::GROUP_SIDE));
-    let mut pass = frame.compute("show");
-    gbuffer.fetch(&mut pass);
+    let (target, bounds, size) = (target(frame, raw), frame.stage.bounds, frame.setup.size);
+    let mut pass = Pass::compute("show");
+    gbuffer.bind(&mut pass);
     cull::bind(&mut pass, tiles);
-    pass.storage_image(slot::TARGET, target, Use::StorageWrite);
-    let options = super::shading::options(setup)
-        .with(option::KIND, part as u32)
-        .with(option::RAW, raw);
-    let pipeline = pass.compute_pipeline(shaders::SHOW_GBUFFER_COMP, options);
-    pass.record(move |cmd| {
-        let [nearest, furthest] = cmd.snapshot.view.depths(&bounds);
-        cmd.bind(pipeline);
-        cmd.push(&[
-            bounds.min.extend(nearest),
-            bounds
+    pass.bind(binding::TARGET, target);
+    let constants = shading::surface_constants(frame.setup)
+        .with(constant::PART, part)
+        .with(constant::RAW, raw);
+    let pipeline = pass.compute_pipeline(SHOW_GBUFFER_COMP, constants);
+    pass.record(move |cmd, now| {
+        let [nearest, furthest] = now.view.depths(&bounds);
+        cmd.bind_pipeline(pipeline);
+        cmd.push(&ShowGBufferConstants {
+            scene_min: bounds.min,
+            scene_size: bounds
                 .size()
-                .max(glam::Vec3::splat(bounds.size().max_element() * 1e-3))
-                .extend(furthest),
-        ]);
-        cmd.dispatch(groups);
+                .max(Vec3::splat(bounds.size().max_element() * 1e-3)),
+            nearest,
+            furthest,
+        });
+        cmd.dispatch(size);
     });
+    frame.add(pass);
     target
 }
 
@@ -67,25 +57,26 @@ pub(crate) fn gbuffer(
 pub(crate) fn image(
     frame: &mut Frame<'_>,
     source: ImageId,
-    uv_per_pixel: Option<[f32; 2]>,
+    uv_per_pixel: Option<Vec2>,
     raw: bool,
 ) -> ImageId {
     let (target, size) = (target(frame, raw), frame.setup.size);
-    let grey = frame.format_of(source) == Format::R32G32_SFLOAT;
-    let mut pass = frame.compute("show");
-    match uv_per_pixel {
-        Some(_) => pass.sample(slot::SOURCE, source),
-        None => pass.fetch(slot::SOURCE, source),
-    }
-    pass.storage_image(slot::TARGET, target, Use::StorageWrite);
-    let options = Options::default()
-        .with(option::KIND, grey)
-        .with(option::RAW, raw);
+    let (read, uv_per_pixel) = match uv_per_pixel {
+        Some(given) => (Target::Filtered(source), given),
+        None => (Target::Image(source), UVec2::from(size).as_vec2().recip()),
+    };
+    let mut pass = Pass::compute("show");
+    pass.bind(binding::SOURCE, read);
+    pass.bind(binding::TARGET, target);
+    let constants = Specialization::default()
+        .with(constant::GREY, frame.format_of(source) == Format::R8_UNORM)
+        .with(constant::RAW, raw);
     pass.dispatch(
-        shaders::SHOW_IMAGE_COMP,
-        options,
-        uv_per_pixel.unwrap_or(size.map(|side| 1.0 / side as f32)),
+        SHOW_IMAGE_COMP,
+        constants,
+        ShowImageConstants { uv_per_pixel },
         size,
     );
+    frame.add(pass);
     target
 }

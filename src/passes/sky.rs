@@ -2,27 +2,26 @@
 
 use ash::vk::{CompareOp, CullModeFlags};
 
-use crate::frame::shaders::{self, slot};
-use crate::frame::{PassBuilder, PipelineId, Recorder};
+use super::{Frame, Pass, SKY_IMAGE};
+use crate::frame::{Encoder, PipelineId, Target};
 use crate::gpu::Graphics;
+use crate::shaders::{FULLSCREEN_VERT, SKY_FRAG, binding};
 
-pub(super) fn pipeline(pass: &mut PassBuilder<'_, '_>) -> Option<PipelineId> {
-    let [image, _] = pass
-        .frame
-        .assets
-        .sky
-        .filter(|_| pass.frame.stage.scene.environment.show_sky)?;
-    pass.fixed(slot::SKY, image);
+pub(super) fn pipeline(frame: &Frame<'_>, pass: &mut Pass) -> Option<PipelineId> {
+    if frame.stage.sky.is_none() || !frame.stage.scene.environment.show_sky {
+        return None;
+    }
+    pass.bind(binding::SKY, Target::Imported(SKY_IMAGE));
     // The triangle is as far away as the cleared depth.
     let state = Graphics {
         depth_test: Some(CompareOp::GREATER_OR_EQUAL),
-        ..Graphics::new(shaders::FULLSCREEN_VERT, shaders::SKY_FRAG)
+        ..Graphics::new(FULLSCREEN_VERT, SKY_FRAG)
     };
     Some(pass.pipeline("sky", state))
 }
 
-pub(super) fn record(cmd: &mut Recorder<'_>, pipeline: PipelineId) {
-    cmd.bind(pipeline);
-    cmd.faces(CullModeFlags::NONE, false);
+pub(super) fn record(cmd: &mut dyn Encoder, pipeline: PipelineId) {
+    cmd.bind_pipeline(pipeline);
+    cmd.set_culling(CullModeFlags::NONE, false);
     cmd.draw(3, 1);
 }

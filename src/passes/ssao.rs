@@ -4,51 +4,53 @@
 use ash::vk::Format;
 
 use super::geometry::GBuffer;
-use crate::frame::shaders::{self, option, slot};
-use crate::frame::{Frame, ImageId};
-use crate::gpu::Options;
-use crate::plan::Use;
+use super::{Frame, Pass};
+use crate::frame::ImageId;
+use crate::shaders::block::SsaoConstants;
+use crate::shaders::{
+    SSAO_BLUR_COMP, SSAO_COMP, SSAO_DEPTH_COMP, Specialization, binding, constant,
+};
 
-/// The default radius, as a share of the distance to the camera's target.
+/// The default radius, as a fraction of the distance to the camera's target.
 const RELATIVE_RADIUS: f32 = 0.05;
 
 pub(crate) fn add(frame: &mut Frame<'_>, gbuffer: &GBuffer) -> ImageId {
-    let size = frame.setup.size;
-    // The shader takes a negative radius as that share.
-    let radius = frame
-        .stage
-        .scene
-        .render
-        .ssao_radius
-        .unwrap_or(-RELATIVE_RADIUS);
-    let ao = frame.image("ao", Format::R32G32_SFLOAT);
-    let half_blurred = frame.image("ao half blurred", Format::R32G32_SFLOAT);
-
+    let (size, settings) = (frame.setup.size, frame.stage.scene.render);
+    let ao = frame.image("ao", Format::R8_UNORM);
+    let half_blurred = frame.image("ao half blurred", Format::R8_UNORM);
     let distances = frame.image("distances", Format::R32_SFLOAT);
-    let mut pass = frame.compute("ssao depth");
-    pass.fetch(slot::SOURCE, gbuffer.depth);
-    pass.storage_image(slot::TARGET, distances, Use::StorageWrite);
-    pass.dispatch(shaders::SSAO_DEPTH_COMP, Options::default(), (), size);
 
-    let mut pass = frame.compute("ssao");
-    pass.storage_image(slot::SOURCE, distances, Use::StorageRead);
-    pass.fetch(slot::NORMAL, gbuffer.normal);
-    pass.storage_image(slot::TARGET, ao, Use::StorageWrite);
-    pass.dispatch(shaders::SSAO_COMP, Options::default(), radius, size);
+    let mut pass = Pass::compute("ssao depth");
+    pass.bind(binding::SOURCE, gbuffer.depth);
+    pass.bind(binding::TARGET, distances);
+    pass.dispatch(SSAO_DEPTH_COMP, Specialization::default(), (), size);
+    frame.add(pass);
+
+    let mut pass = Pass::compute("ssao");
+    pass.bind(binding::SOURCE, distances);
+    pass.bind(binding::GBUFFER_NORMAL, gbuffer.normal);
+    pass.bind(binding::TARGET, ao);
+    // The shader takes a negative radius as that fraction.
+    let radius = settings.ssao_radius.unwrap_or(-RELATIVE_RADIUS);
+    pass.dispatch(
+        SSAO_COMP,
+        Specialization::default(),
+        SsaoConstants { radius },
+        size,
+    );
+    frame.add(pass);
 
     for (name, source, target, vertical) in [
         ("ssao blur x", ao, half_blurred, false),
         ("ssao blur y", half_blurred, ao, true),
     ] {
-        let mut pass = frame.compute(name);
-        pass.storage_image(slot::SOURCE, source, Use::StorageRead);
-        pass.storage_image(slot::TARGET, target, Use::StorageWrite);
-        pass.dispatch(
-            shaders::SSAO_BLUR_COMP,
-            Options::default().with(option::VERTICAL, vertical),
-            (),
-            size,
-        );
+        let mut pass = Pass::compute(name);
+        pass.bind(binding::SOURCE, source);
+        pass.bind(binding::DISTANCES, distances);
+        pass.bind(binding::TARGET, target);
+        let constants = Specialization::default().with(constant::VERTICAL, vertical);
+        pass.dispatch(SSAO_BLUR_COMP, constants, (), size);
+        frame.add(pass);
     }
     ao
 }

@@ -5,39 +5,28 @@
 //! the camera is inside too, since faces that the near plane cuts off were never behind
 //! anything. Shading then passes only there, and zeroes the stencil for the next batch.
 
-use anyhow::Result;
-use ash::vk::{self, CompareOp, CullModeFlags, Format, StencilOp, VertexInputRate};
+use ash::vk::{CompareOp, CullModeFlags, Format, StencilOp, VertexInputRate};
 
-use super::shading;
-use crate::frame::streams::POSITION;
-use crate::frame::{FeedId, FeedKind, PassBuilder, PipelineId, Recorder, shaders};
-use crate::gpu::{Blend, Buffer, Graphics, Stencil, Stream};
-use crate::snapshot::{LightData, VolumeMeshes, VolumeTransform};
+use super::meshes::streams::POSITION;
+use super::{Frame, Pass, shading};
+use crate::frame::{Encoder, PipelineId, VertexArrayId};
+use crate::gpu::{Blend, Graphics, Stencil, Stream};
+use crate::shaders::{VOLUME_FRAG, VOLUME_VERT, variant};
+use crate::snapshot::{LightData, Snapshot, VolumeMeshes, VolumeTransform};
 
 const VEC4: Format = Format::R32G32B32A32_SFLOAT;
-const TRANSFORMS: Stream = Stream {
-    rate: VertexInputRate::INSTANCE,
-    first_location: 1,
-    formats: &[VEC4; 3],
-};
-const LIGHTS: Stream = Stream {
-    rate: VertexInputRate::INSTANCE,
-    first_location: 4,
-    formats: &[VEC4; 4],
-};
+const TRANSFORMS: Stream = Stream::new(VertexInputRate::INSTANCE, 1, &[VEC4; 3]);
+const LIGHTS: Stream = Stream::new(VertexInputRate::INSTANCE, 4, &[VEC4; 4]);
 
 pub(super) struct StencilVolumes {
     mark: PipelineId,
     shade: PipelineId,
     meshes: VolumeMeshes,
-    positions: Buffer,
-    indices: Buffer,
-    transforms: FeedId,
-    lights: FeedId,
+    vertices: VertexArrayId,
 }
 
 impl StencilVolumes {
-    pub fn new(pass: &mut PassBuilder<'_, '_>) -> Result<Self> {
+    pub fn new(frame: &mut Frame<'_>, pass: &mut Pass) -> Self {
         let count = |depth_fail| Stencil {
             compare: CompareOp::ALWAYS,
             pass: StencilOp::KEEP,
@@ -50,7 +39,7 @@ impl StencilVolumes {
                 count(StencilOp::DECREMENT_AND_WRAP),
                 count(StencilOp::INCREMENT_AND_WRAP),
             ]),
-            ..Graphics::new(shaders::VOLUME_VERT, None)
+            ..Graphics::new(VOLUME_VERT, None)
         };
         let marked = Stencil {
             compare: CompareOp::NOT_EQUAL,
@@ -59,61 +48,48 @@ impl StencilVolumes {
         };
         let shade = Graphics {
             streams: &[POSITION, TRANSFORMS, LIGHTS],
-            options: shading::options(pass.frame.setup),
+            constants: shading::light_constants(frame.setup),
             stencil: Some([marked; 2]),
             blend: Blend::Add,
-            ..Graphics::new(shaders::VOLUME_VERT_SHADED, shaders::VOLUME_FRAG)
+            ..Graphics::new(VOLUME_VERT.with(variant::SHADED, true), VOLUME_FRAG)
         };
-        let (mark, shade) = (
-            pass.pipeline("mark volumes", mark),
-            pass.pipeline("shade volumes", shade),
-        );
 
-        let (frame, meshes) = (&mut *pass.frame, VolumeMeshes::new());
-        let count = frame.setup.local_lights as usize;
-        Ok(Self {
-            mark,
-            shade,
-            positions: frame.uploads.buffer(
-                "volume positions",
-                vk::BufferUsageFlags::VERTEX_BUFFER,
-                &meshes.positions,
-            )?,
-            indices: frame.uploads.buffer(
-                "volume indices",
-                vk::BufferUsageFlags::INDEX_BUFFER,
-                &meshes.indices,
-            )?,
+        let (meshes, count) = (VolumeMeshes::new(), frame.setup.local_lights as usize);
+        let positions = frame.fixed_buffer("volume positions", &meshes.positions);
+        let indices = frame.fixed_buffer("volume indices", &meshes.indices);
+        let transforms = frame.per_frame_buffer(
+            "volume transforms",
+            count * size_of::<VolumeTransform>(),
+            |now| bytemuck::cast_slice(&now.volumes.transforms),
+        );
+        let lights =
+            frame.per_frame_buffer("volume lights", count * size_of::<LightData>(), |now| {
+                bytemuck::cast_slice(&now.volumes.lights)
+            });
+        let streams = [
+            (POSITION, positions),
+            (TRANSFORMS, transforms),
+            (LIGHTS, lights),
+        ];
+        Self {
+            mark: pass.pipeline("mark volumes", mark),
+            shade: pass.pipeline("shade volumes", shade),
             meshes,
-            transforms: frame.feed(
-                "volume transforms",
-                FeedKind::Vertices,
-                count * size_of::<VolumeTransform>(),
-                |now| bytemuck::cast_slice(&now.volumes.transforms),
-            ),
-            lights: frame.feed(
-                "volume lights",
-                FeedKind::Vertices,
-                count * size_of::<LightData>(),
-                |now| bytemuck::cast_slice(&now.volumes.lights),
-            ),
-        })
+            vertices: frame.vertex_array(&streams, Some(indices)),
+        }
     }
 
     /// No barrier stands between the draws: rasterisation order covers stencil and blending.
-    pub fn record(&self, cmd: &mut Recorder<'_>) {
-        cmd.vertices(POSITION, &self.positions);
-        cmd.fed_vertices(TRANSFORMS, self.transforms);
-        cmd.fed_vertices(LIGHTS, self.lights);
-        cmd.indices(&self.indices);
-        for batch in &cmd.snapshot.volumes.batches {
+    pub fn record(&self, cmd: &mut dyn Encoder, now: &Snapshot) {
+        cmd.bind_vertex_array(self.vertices);
+        for batch in &now.volumes.batches {
             // Back faces are shaded, because they are still there with the camera inside.
             for (pipeline, culled) in [
                 (self.mark, CullModeFlags::NONE),
                 (self.shade, CullModeFlags::FRONT),
             ] {
-                cmd.bind(pipeline);
-                cmd.faces(culled, false);
+                cmd.bind_pipeline(pipeline);
+                cmd.set_culling(culled, false);
                 for (shape, instances) in self
                     .meshes
                     .shapes

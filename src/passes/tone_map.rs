@@ -1,13 +1,13 @@
 //! From radiance to the encoded picture: bloom, exposure, tone map and gamma in one dispatch.
 
-use anyhow::Result;
-
 use super::bloom::Blurred;
 use super::finish::Chain;
-use super::hdr_source;
-use crate::frame::shaders::{self, option, slot};
-use crate::frame::{BufferId, Frame, ImageId};
-use crate::scene::{Exposure, Gamma, Post};
+use super::{Frame, Pass};
+use crate::frame::{BufferId, ImageId, Target};
+use crate::scene::{Exposure, Gamma, Post, ToneMap};
+use crate::shaders::block::ToneMapConstants;
+use crate::shaders::constant::{self, Curve};
+use crate::shaders::{Specialization, TONE_MAP_COMP, binding};
 
 pub(crate) fn add(
     frame: &mut Frame<'_>,
@@ -16,54 +16,63 @@ pub(crate) fn add(
     hdr: ImageId,
     bloom: Option<Blurred>,
     exposure: Option<BufferId>,
-) -> Result<ImageId> {
-    let (size, common, is_cpu) = (
-        frame.setup.size,
-        &frame.assets.common,
-        frame.device.choices.is_cpu,
+) -> ImageId {
+    let mut pass = Pass::compute("tone map");
+    pass.bind(binding::SOURCE, hdr);
+    pass.bind(
+        binding::BLOOM,
+        bloom.map(|bloom| Target::Filtered(bloom.image)),
     );
-    let mut pass = frame.compute("tone map");
-    let shader = hdr_source::read(
-        &mut pass,
-        hdr,
-        [shaders::TONE_MAP_COMP, shaders::TONE_MAP_COMP_HALF_STORAGE],
-    );
-    match bloom {
-        Some(bloom) => pass.sample(slot::BLOOM, bloom.image),
-        None => pass.fixed(slot::BLOOM, common.blank_image()),
-    }
-    match exposure {
-        Some(exposure) => pass.texel_buffer(slot::EXPOSURE, exposure),
-        None => pass.fixed(slot::EXPOSURE, common.blank_words()),
-    }
-    let (target, options) = chain.next(&mut pass)?;
+    pass.bind(binding::MEASURED_EXPOSURE, exposure);
+    let (target, constants) = chain.next(frame, &mut pass, hdr);
 
     // A GPU wants neighbouring threads on neighbouring pixels. A CPU wants fewer threads.
-    let side: u32 = if is_cpu { 4 } else { 1 };
-    let (block, [u, v]) =
-        bloom.map_or_else(Default::default, |bloom| (bloom.block, bloom.uv_per_pixel));
-    let coarse = side > 1 && block >= side;
-    let shift = if coarse { block / 2 % side } else { 0 };
-    let options = options
-        .with(option::KIND, post.tonemap as u32)
-        .with(option::SRGB, post.gamma == Gamma::Srgb)
-        .with(option::BLOOM, bloom.is_some())
-        .with(option::AUTO_EXPOSURE, exposure.is_some())
-        .with(option::SIDE, side)
-        .with(option::COARSE, coarse);
+    let square: u32 = if frame.device.choices.is_cpu { 4 } else { 1 };
+    let block = bloom.map_or(0, |bloom| bloom.block);
+    let coarse = square > 1 && block >= square;
+    let shift = if coarse { block / 2 % square } else { 0 };
+    let constants = with_curves(constants, post)
+        .with(constant::BLOOM, bloom.is_some())
+        .with(constant::AUTO_EXPOSURE, exposure.is_some())
+        .with(constant::SQUARE, square as i32)
+        .with(constant::COARSE, coarse);
+    let push_constants = ToneMapConstants {
+        bloom_uv_per_pixel: bloom.map(|bloom| bloom.uv_per_pixel).unwrap_or_default(),
+        bloom_strength: post.bloom.strength,
+        exposure: match post.exposure {
+            Exposure::Fixed(factor) => factor,
+            Exposure::Auto => 1.0,
+        },
+        inverse_gamma: match post.gamma {
+            Gamma::Power(gamma) => gamma.recip(),
+            Gamma::Srgb => 1.0,
+        },
+        shift: shift as i32,
+    };
+    let invocations = frame
+        .setup
+        .size
+        .map(|length| (length + shift).div_ceil(square));
+    pass.dispatch(
+        frame.hdr_reader(TONE_MAP_COMP, hdr),
+        constants,
+        push_constants,
+        invocations,
+    );
+    frame.add(pass);
+    target
+}
 
-    let factor = match post.exposure {
-        Exposure::Fixed(factor) => factor,
-        Exposure::Auto => 1.0,
+/// For `tone_curves.glsl`.
+pub(crate) fn with_curves(constants: Specialization, post: &Post) -> Specialization {
+    let curve = match post.tonemap {
+        ToneMap::Aces => Curve::Aces,
+        ToneMap::Reinhard => Curve::Reinhard,
+        ToneMap::Exposure => Curve::Exponential,
+        ToneMap::Agx => Curve::Agx,
+        ToneMap::None => Curve::Clamp,
     };
-    let gamma = match post.gamma {
-        Gamma::Power(gamma) => gamma,
-        Gamma::Srgb => 1.0,
-    };
-    let [u, v, strength, factor, inverse_gamma] =
-        [u, v, post.bloom.strength, factor, gamma.recip()].map(f32::to_bits);
-    let constants = [u, v, strength, factor, inverse_gamma, shift];
-    let threads = size.map(|length| (length + shift).div_ceil(side));
-    pass.dispatch(shader, options, constants, threads);
-    Ok(target)
+    constants
+        .with(constant::CURVE, curve)
+        .with(constant::SRGB, post.gamma == Gamma::Srgb)
 }

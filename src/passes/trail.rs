@@ -1,27 +1,29 @@
-//! The temporal trail: the one image that a frame hands to the next.
+//! The temporal trail: each frame is mixed with the result of the one before.
 
 use ash::vk::Format;
 
-use crate::frame::shaders::{self, slot};
-use crate::frame::{Frame, ImageId};
-use crate::gpu::Options;
-use crate::plan::{Life, Use};
+use super::{Frame, Pass};
+use crate::frame::ImageId;
+use crate::plan::Life;
+use crate::shaders::block::TrailConstants;
+use crate::shaders::{Specialization, TRAIL_COMP, binding};
 
 /// Returns `hdr` itself if `share` is 0.
 pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, share: f32) -> ImageId {
     if share <= 0.0 {
         return hdr;
     }
-    let size = frame.setup.size;
-    let history = frame.sized_image(
-        "trail history",
-        Format::R32G32B32A32_SFLOAT,
+    let (size, format) = (frame.setup.size, Format::R32G32B32A32_SFLOAT);
+    let history = frame.sized_image("trail history", format, size, Life::History);
+    let mut pass = Pass::compute("trail");
+    pass.bind(binding::SOURCE, hdr);
+    pass.bind(binding::HISTORY, history);
+    pass.dispatch(
+        TRAIL_COMP,
+        Specialization::default(),
+        TrailConstants { share },
         size,
-        Life::History,
     );
-    let mut pass = frame.compute("trail");
-    pass.fetch(slot::SOURCE, hdr);
-    pass.storage_image(slot::HISTORY, history, Use::StorageReadWrite);
-    pass.dispatch(shaders::TRAIL_COMP, Options::default(), share, size);
+    frame.add(pass);
     history
 }

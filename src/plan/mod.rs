@@ -38,7 +38,8 @@ pub(crate) use attachments::{Attachment, Subpass};
 #[allow(unused_imports, reason = "for `prove --bits`")]
 pub(crate) use removal::{Bit, Mask};
 pub(crate) use resource::{Life, Resource, ResourceId, Shape};
-pub(crate) use style::{Barriers, Layouts, Rendering, Style};
+pub(crate) use style::Style;
+pub use style::{Barriers, Layouts, Rendering};
 pub use synchronisation::{Hazard, SyncKind, SyncResource, Synchronisation};
 pub(crate) use synchronisation::{Place, Scope, Subject};
 pub(crate) use uses::{Access, ResourceUse, Start, Use};
@@ -176,7 +177,6 @@ impl Plan {
 
     /// The barriers at `place`, as the calls of `vkCmdPipelineBarrier2` that record them.
     /// Barriers of one call do not chain, so the calls must be kept apart and in this order.
-    #[allow(dead_code, reason = "the recorder is to use it")]
     pub(crate) fn barrier_calls(&self, place: Place) -> Vec<Vec<&Synchronisation>> {
         let mut barriers: Vec<_> = self
             .syncs

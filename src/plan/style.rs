@@ -1,5 +1,7 @@
 //! The ways to synchronise one and the same frame.
 
+use serde::{Deserialize, Serialize};
+
 /// The planner's choices. No pass depends on them, and neither does the picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Style {
@@ -12,25 +14,34 @@ pub(crate) struct Style {
     pub aliasing: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rendering {
+/// How raster passes begin and end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Rendering {
     /// Render pass objects, which change layouts and hold dependencies themselves.
     RenderPass,
     /// `vkCmdBeginRendering`, which does neither. In place of subpasses it has local read.
-    #[allow(dead_code, reason = "the recorder is to offer it")]
     Dynamic,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layouts {
+/// Which layouts images are kept in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Layouts {
     /// Each use has the layout that is made for it.
     Optimal,
     /// Every image stays in `GENERAL`, except to be discarded or presented.
     General,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Barriers {
+/// How much each barrier orders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Barriers {
+    /// Only what a hazard calls for, with the narrowest masks.
     Minimal,
     /// All commands and all memory, between every two passes.
     Full,

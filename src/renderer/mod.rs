@@ -1,25 +1,30 @@
 //! Chooses a frame's passes, records their plan, and keeps frames in flight.
 
-mod flight;
+pub(crate) mod assets;
+mod in_flight;
 mod options;
 mod picture;
 mod recipe;
 #[cfg(test)]
+mod shader_tests;
+#[cfg(test)]
 mod tests;
+mod texture_sampler;
 mod timer;
 
 use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::frame::{AssetCache, FRAMES_IN_FLIGHT, PipelineCache};
-use crate::gpu::Gpu;
+use crate::frame::{Cache, FRAMES_IN_FLIGHT};
+use crate::gpu::{Gpu, RenderTarget};
 use crate::plan::{Life, PassKind, Plan};
 use crate::scene::Lighting;
 use crate::snapshot::Moment;
 use crate::stage::Stage;
-use flight::Flight;
-pub(crate) use flight::{Destination, Rewrite, WindowFrame, plan_of};
+use assets::AssetCache;
+use in_flight::FramesInFlight;
+pub(crate) use in_flight::{Destination, Rewrite, WindowFrame, plan_of};
 pub(crate) use options::LARGEST_SIDE;
 pub use options::{Output, RenderOptions, Show};
 pub use picture::Picture;
@@ -29,8 +34,9 @@ pub(crate) use recipe::add_passes;
 
 /// Renders one stage at one size, as many times as it is asked to.
 pub struct Renderer {
-    flight: Flight,
-    pipelines: PipelineCache,
+    frames: FramesInFlight,
+    /// After the frames, which use what it holds.
+    cache: Cache,
     gpu: Gpu,
     aspect: f32,
     previous_time: Option<f64>,
@@ -50,17 +56,17 @@ impl Renderer {
         rewrite: Rewrite<'_>,
     ) -> Result<Self> {
         warn_of_ignored_settings(stage);
-        let mut pipelines = PipelineCache::default();
-        let flight = Flight::new(
+        let mut cache = Cache::new(&gpu.device)?;
+        let frames = FramesInFlight::new(
             &gpu.device,
             stage,
             (options, destination),
-            (&AssetCache::default(), &mut pipelines),
+            (&AssetCache::default(), &mut cache),
             rewrite,
         )?;
         Ok(Self {
-            flight,
-            pipelines,
+            frames,
+            cache,
             gpu: gpu.clone(),
             aspect: aspect(options),
             previous_time: None,
@@ -81,11 +87,11 @@ impl Renderer {
         destination: &Destination,
         rewrite: Rewrite<'_>,
     ) -> Result<()> {
-        if stage.scene.render != self.flight.stage.scene.render {
+        if stage.scene.render != self.frames.stage.scene.render {
             warn_of_ignored_settings(stage);
         }
-        let caches = (&self.flight.assets.cache, &mut self.pipelines);
-        self.flight = Flight::new(
+        let caches = (&self.frames.assets.cache, &mut self.cache);
+        self.frames = FramesInFlight::new(
             &self.gpu.device,
             stage,
             (options, destination),
@@ -98,7 +104,7 @@ impl Renderer {
 
     /// The plan that every frame records.
     pub fn plan(&self) -> &Plan {
-        &self.flight.frame.plan
+        &self.frames.frame.plan
     }
 
     /// Renders the scene as it is at `time` seconds, and waits for the result.
@@ -106,7 +112,7 @@ impl Renderer {
     /// Trail and automatic exposure go on from the frame before, unless time has gone back.
     pub fn render(&mut self, time: f64) -> Result<Picture> {
         self.submit_at(time)?;
-        self.flight.picture(self.flight.submitted - 1)
+        self.frames.picture(self.frames.submitted - 1)
     }
 
     /// Renders a frame for each of `times` and hands it to `each` with its index, while
@@ -116,19 +122,19 @@ impl Renderer {
         times: impl IntoIterator<Item = f64>,
         mut each: impl FnMut(usize, Picture) -> Result<()>,
     ) -> Result<()> {
-        let first = self.flight.submitted;
+        let first = self.frames.submitted;
         let mut delivered = first;
         let mut times = times.into_iter().fuse();
         loop {
-            while self.flight.submitted - delivered < FRAMES_IN_FLIGHT
+            while self.frames.submitted - delivered < FRAMES_IN_FLIGHT
                 && let Some(time) = times.next()
             {
                 self.submit_at(time)?;
             }
-            if delivered == self.flight.submitted {
+            if delivered == self.frames.submitted {
                 return Ok(());
             }
-            each(delivered - first, self.flight.picture(delivered)?)?;
+            each(delivered - first, self.frames.picture(delivered)?)?;
             delivered += 1;
         }
     }
@@ -152,7 +158,7 @@ impl Renderer {
             .replace(time)
             .map(|previous| (time - previous) as f32);
         Ok(Moment {
-            camera: self.flight.stage.camera(self.aspect),
+            camera: self.frames.stage.camera(self.aspect),
             time,
             elapsed: elapsed.filter(|&seconds| seconds >= 0.0),
         })
@@ -161,7 +167,7 @@ impl Renderer {
     /// Starts a frame without waiting for it. Returns the CPU's time to prepare and record it.
     pub(crate) fn submit_at(&mut self, time: f64) -> Result<Duration> {
         let moment = self.moment(time)?;
-        self.flight.submit(&moment, None)
+        self.frames.submit(&moment, None)
     }
 
     /// Renders `moments` in turn, the first afresh, and waits for the picture of the last.
@@ -169,9 +175,9 @@ impl Renderer {
         anyhow::ensure!(!moments.is_empty(), "there is no frame to render yet");
         for (index, moment) in moments.iter().enumerate() {
             let elapsed = moment.elapsed.filter(|_| index > 0);
-            self.flight.submit(&Moment { elapsed, ..*moment }, None)?;
+            self.frames.submit(&Moment { elapsed, ..*moment }, None)?;
         }
-        self.flight.picture(self.flight.submitted - 1)
+        self.frames.picture(self.frames.submitted - 1)
     }
 
     /// Starts a frame that draws to the window.
@@ -180,34 +186,34 @@ impl Renderer {
         moment: &Moment,
         window: &WindowFrame<'_>,
     ) -> Result<Duration> {
-        let elapsed = moment.elapsed.filter(|_| self.flight.submitted > 0);
-        self.flight
+        let elapsed = moment.elapsed.filter(|_| self.frames.submitted > 0);
+        self.frames
             .submit(&Moment { elapsed, ..*moment }, Some(window))
     }
 
     /// Records one or two frames into a single command buffer, where validation sees between
     /// them. It is never submitted, so a broken plan cannot harm the GPU.
-    pub(crate) fn rehearse(&mut self, time: f64, frames: usize) -> Result<()> {
+    pub(crate) fn record_without_submitting(&mut self, time: f64, frames: usize) -> Result<()> {
         let moment = self.moment(time)?;
-        self.flight
+        self.frames
             .record(&moment, None, frames.min(FRAMES_IN_FLIGHT))
             .map(drop)
     }
 
-    /// Waits until the next frame's turn is free. Returns the pass times of the frame that had it.
-    pub(crate) fn wait_for_turn(&mut self) -> Result<PassTimes> {
-        self.pass_times(self.flight.submitted.checked_sub(FRAMES_IN_FLIGHT))
+    /// Waits for the frame that last had the next frame's index, and returns its pass times.
+    pub(crate) fn wait_for_frame_index(&mut self) -> Result<PassTimes> {
+        self.pass_times(self.frames.submitted.checked_sub(FRAMES_IN_FLIGHT))
     }
 
     /// Waits for every frame in flight. Returns the pass times of the last.
     pub(crate) fn finish(&mut self) -> Result<PassTimes> {
-        (0..FRAMES_IN_FLIGHT).try_for_each(|turn| self.flight.wait(turn))?;
-        self.pass_times(self.flight.submitted.checked_sub(1))
+        (0..FRAMES_IN_FLIGHT).try_for_each(|index| self.frames.wait(index))?;
+        self.pass_times(self.frames.submitted.checked_sub(1))
     }
 
     fn pass_times(&mut self, frame: Option<usize>) -> Result<PassTimes> {
         let times = frame
-            .map(|frame| self.flight.pass_times(frame))
+            .map(|frame| self.frames.pass_times(frame))
             .transpose()?
             .flatten()
             .unwrap_or_default();
@@ -222,9 +228,9 @@ impl Renderer {
             .collect())
     }
 
-    /// The render pass that draws to the window, for an overlay's pipelines.
-    pub(crate) fn window_render_pass(&self) -> Option<ash::vk::RenderPass> {
-        self.flight.frame.last_render_pass()
+    /// What an overlay's pipelines draw into.
+    pub(crate) fn overlay_target(&self) -> Option<RenderTarget> {
+        self.frames.frame.overlay_target()
     }
 }
 

@@ -4,17 +4,18 @@ use anyhow::Result;
 use ash::vk::Format;
 
 use super::{Output, RenderOptions, Show};
-use crate::frame::{Frame, ImageId};
+use crate::frame::ImageId;
 use crate::passes::finish::Chain;
-use crate::passes::shading::Sources;
-use crate::passes::show::Part;
+use crate::passes::geometry::GBuffer;
+use crate::passes::shading::{self, LightInputs, LocalLights};
 use crate::passes::{
-    bloom, compute_lighting, cull, effects, exposure, forward, geometry, lighting, shadows, show,
-    ssao, tone_map, trail,
+    Frame, bloom, compute_lighting, cull, effects, exposure, forward, geometry, lighting, shadows,
+    show, ssao, tone_map, trail,
 };
 use crate::scene::{Antialias, Exposure, Lighting, Post};
+use crate::shaders::constant::Part;
 
-/// Half floats round after every blend, and more volumes than this could add up to 2%.
+/// Half floats round after every blend, and more of them than this could add up to 2%.
 const MOST_HALF_FLOAT_BLENDS: u32 = 32;
 
 /// Adds the passes, and returns the image that holds their result.
@@ -22,8 +23,8 @@ pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Resu
     let raw = options.output == Output::Radiance;
     let post = frame.stage.scene.post.active();
     let part = match options.show {
-        None if raw => return radiance(frame),
-        None => return radiance(frame).and_then(|hdr| post_process(frame, hdr, &post)),
+        None if raw => return Ok(radiance(frame).0),
+        None => return picture(frame, &post),
         Some(shown @ (Show::Bright | Show::Bloom)) => return show_bloom(frame, shown, &post, raw),
         Some(Show::Ao) => None,
         Some(Show::Position) => Some(Part::Position),
@@ -50,7 +51,8 @@ pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Resu
     })
 }
 
-fn radiance(frame: &mut Frame<'_>) -> Result<ImageId> {
+/// The HDR image, and the G-buffer if the mode has one.
+fn radiance(frame: &mut Frame<'_>) -> (ImageId, Option<GBuffer>) {
     let (settings, setup) = (frame.stage.scene.render, frame.setup);
     let mode = settings.lighting;
     let tiles = if mode == Lighting::Tiled {
@@ -59,46 +61,53 @@ fn radiance(frame: &mut Frame<'_>) -> Result<ImageId> {
         None
     };
     let shadow_atlas = shadows::add(frame);
-    let mut sources = Sources::new(frame, shadow_atlas, tiles);
+    let mut inputs = LightInputs::new(frame, shadow_atlas, tiles);
     let hdr = frame.image("hdr", hdr_format(frame));
     let depth = frame.image("depth", depth_format(frame));
 
-    if mode != Lighting::Forward {
+    let gbuffer = (mode != Lighting::Forward).then(|| {
         // With nothing to write there, the geometry subpass leaves the HDR target alone,
         // and lighting need not blend.
         let emission = setup.emission || setup.occlusion || mode == Lighting::Compute;
         let gbuffer = geometry::add(frame, depth, emission.then_some(hdr));
-        sources.ao = settings.ssao.then(|| ssao::add(frame, &gbuffer));
+        inputs.ao = settings.ssao.then(|| ssao::add(frame, &gbuffer));
         match mode {
-            Lighting::Compute => compute_lighting::add(frame, &gbuffer, &sources, hdr),
-            _ => lighting::add(frame, &gbuffer, &sources, hdr, emission)?,
+            Lighting::Compute => compute_lighting::add(frame, &gbuffer, &inputs, hdr),
+            _ => lighting::add(frame, &gbuffer, &inputs, hdr, emission),
         }
-    }
-    forward::add(frame, &sources, hdr, depth);
-    Ok(hdr)
+        gbuffer
+    });
+    forward::add(frame, &inputs, hdr, depth);
+    (hdr, gbuffer)
 }
 
-fn post_process(frame: &mut Frame<'_>, hdr: ImageId, post: &Post) -> Result<ImageId> {
-    let hdr = trail::add(frame, hdr, post.trail);
+fn before_bloom(frame: &mut Frame<'_>, post: &Post) -> ImageId {
+    let (hdr, _) = radiance(frame);
+    trail::add(frame, hdr, post.trail)
+}
+
+fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
+    let hdr = before_bloom(frame, post);
     let bloom = (post.bloom.strength > 0.0).then(|| bloom::add(frame, hdr, &post.bloom));
     let exposure = (post.exposure == Exposure::Auto).then(|| exposure::add(frame, hdr));
 
     let fxaa = post.antialias == Antialias::Fxaa;
-    let mut chain = Chain::new(post, 1 + usize::from(fxaa) + post.effects.len());
-    let mut picture = tone_map::add(frame, &mut chain, post, hdr, bloom, exposure)?;
+    let sources = (fxaa.then_some(effects::FXAA_SOURCE).into_iter())
+        .chain(post.effects.iter().map(|_| effects::EFFECT_SOURCE));
+    let mut chain = Chain::new(post, sources);
+    let mut picture = tone_map::add(frame, &mut chain, post, hdr, bloom, exposure);
     if fxaa {
-        picture = effects::add_fxaa(frame, &mut chain, picture)?;
+        picture = effects::add_fxaa(frame, &mut chain, picture);
     }
     for (index, effect) in post.effects.iter().enumerate() {
-        picture = effects::add(frame, &mut chain, index, effect, picture)?;
+        picture = effects::add(frame, &mut chain, index, effect, picture);
     }
     Ok(picture)
 }
 
 fn show_bloom(frame: &mut Frame<'_>, shown: Show, post: &Post, raw: bool) -> Result<ImageId> {
     let settings = frame.stage.scene.post.bloom;
-    let hdr = radiance(frame)?;
-    let hdr = trail::add(frame, hdr, post.trail);
+    let hdr = before_bloom(frame, post);
     if shown == Show::Bright {
         let bright = bloom::extract(frame, hdr, &settings, 1);
         return Ok(show::image(frame, bright, None, raw));
@@ -113,11 +122,17 @@ fn show_bloom(frame: &mut Frame<'_>, shown: Show, post: &Post, raw: bool) -> Res
 }
 
 fn hdr_format(frame: &Frame<'_>) -> Format {
-    let many_blends = frame.stage.scene.render.lighting == Lighting::Stencil
-        && frame.setup.local_lights > MOST_HALF_FLOAT_BLENDS;
+    let lights_per_blend = match frame.stage.scene.render.lighting {
+        Lighting::Stencil => 1,
+        Lighting::Fullscreen | Lighting::Forward => {
+            shading::lights_per_draw(frame, LocalLights::All)
+        }
+        _ => shading::lights_per_draw(frame, LocalLights::Culled),
+    };
+    let many_blends = frame.setup.local_lights.div_ceil(lights_per_blend) > MOST_HALF_FLOAT_BLENDS;
     if many_blends && !frame.device.choices.wide_blending {
         log::warn!(
-            "this device cannot blend 32-bit floats; where many stencil volumes overlap, their sum loses precision"
+            "this device cannot blend 32-bit floats; where many lights overlap, their sum loses precision"
         );
     }
     if many_blends && frame.device.choices.wide_blending {

@@ -21,7 +21,8 @@ impl Timer {
             .query_type(vk::QueryType::TIMESTAMP)
             .query_count(count);
         let pool = (device.choices.timestamp_bits > 0)
-            .then(|| Owned::new(device, "pass timestamps", &info))
+            // SAFETY: there is at least one query, of a type that needs no feature.
+            .then(|| unsafe { Owned::new(device, "pass timestamps", &info) })
             .transpose()?;
         Ok(pool.map(|pool| Self { pool, count }))
     }
@@ -31,7 +32,7 @@ impl Timer {
         unsafe {
             self.pool
                 .device
-                .cmd_reset_query_pool(commands.raw, self.pool.raw, 0, self.count)
+                .cmd_reset_query_pool(commands.raw(), self.pool.raw, 0, self.count)
         };
         self.stamp(commands, 0);
     }
@@ -44,7 +45,7 @@ impl Timer {
         // SAFETY: the buffer is recording, and `start` has reset the query.
         unsafe {
             self.pool.device.cmd_write_timestamp2(
-                commands.raw,
+                commands.raw(),
                 vk::PipelineStageFlags2::ALL_COMMANDS,
                 self.pool.raw,
                 index,

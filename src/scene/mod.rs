@@ -15,6 +15,7 @@ mod spelling;
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::plan::{Barriers, Layouts, Rendering};
 pub use camera::{Camera, Framing};
 pub use light::{Light, LightKind, Swarm};
 pub use object::{Grid, MaterialOverride, MeshData, MeshSource, Object};

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
+use crate::plan::{Barriers, Layouts, Rendering, Style};
+
 /// What surrounds the objects.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -95,6 +97,14 @@ pub struct RenderSettings {
     pub lighting: Lighting,
     /// `false` does the same work in separate render passes.
     pub subpasses: bool,
+    /// Render pass objects, or dynamic rendering.
+    pub rendering: Rendering,
+    /// A layout for each use of an image, or `GENERAL` for all.
+    pub layouts: Layouts,
+    /// The narrowest barriers, or full ones between all passes.
+    pub barriers: Barriers,
+    /// Images that are never alive together share memory.
+    pub aliasing: bool,
     /// Draws simplified meshes where the error is under a pixel.
     pub lod: bool,
     /// The brightness at which a light without a range ends.
@@ -122,6 +132,10 @@ impl Default for RenderSettings {
         Self {
             lighting: Lighting::Tiled,
             subpasses: true,
+            rendering: Rendering::RenderPass,
+            layouts: Layouts::Optimal,
+            barriers: Barriers::Minimal,
+            aliasing: false,
             lod: true,
             light_cutoff: 5.0 / 256.0,
             ssao: false,
@@ -132,6 +146,18 @@ impl Default for RenderSettings {
             parallax: true,
             transparency: true,
             outlines: true,
+        }
+    }
+}
+
+impl RenderSettings {
+    pub(crate) fn style(&self) -> Style {
+        Style {
+            subpasses: self.subpasses,
+            rendering: self.rendering,
+            layouts: self.layouts,
+            barriers: self.barriers,
+            aliasing: self.aliasing,
         }
     }
 }

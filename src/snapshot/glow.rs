@@ -1,9 +1,9 @@
 //! The sizes and weights of bloom's blurs.
 
 use crate::scene::{Bloom, BloomMethod};
+use crate::shaders::limit;
 
-/// As `LIMIT_BLUR_WEIGHTS` in the shaders.
-pub(crate) const BLUR_WEIGHTS: usize = 16;
+const BLUR_WEIGHTS: usize = limit::BLUR_WEIGHTS as usize;
 const NINE_TAPS: [f32; 5] = [0.227027, 0.194_594_6, 0.121_621_6, 0.054054, 0.016216];
 /// A glow is blurred on the smallest image where its sigma is still this many texels.
 const LEAST_SIGMA: f32 = 0.9;

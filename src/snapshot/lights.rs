@@ -6,10 +6,10 @@ use glam::{Vec3, Vec4};
 use super::setup::is_local;
 use super::{Setup, View};
 use crate::scene::LightKind;
+use crate::shaders::limit;
 use crate::stage::{Lamp, Stage};
 
-/// As `LIMIT_DEPTH_BINS` in the shaders.
-pub(crate) const DEPTH_BINS: usize = 4096;
+const DEPTH_BINS: usize = limit::DEPTH_BINS as usize;
 /// A marker's radiance; over the usual bloom threshold, so that it glows.
 const MARKER_RADIANCE: f32 = 12.0;
 

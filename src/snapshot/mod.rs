@@ -15,14 +15,15 @@ mod view;
 mod volumes;
 
 use crate::scene::{Camera, Lighting};
+use crate::shaders::Block;
+use crate::shaders::block::Globals;
 use crate::stage::Stage;
 pub(crate) use draws::Draw;
-pub(crate) use globals::Globals;
-pub(crate) use glow::{BLUR_WEIGHTS, Glow, Kernel};
-pub(crate) use lights::{DEPTH_BINS, LightData, Marker, VisibleLights};
+pub(crate) use glow::{Glow, Kernel};
+pub(crate) use lights::{LightData, Marker, VisibleLights};
 pub(crate) use setup::Setup;
 pub(crate) use shadows::{ShadowData, Shadows};
-pub(crate) use surfaces::{InstanceData, MaterialData};
+pub(crate) use surfaces::InstanceData;
 pub(crate) use view::View;
 pub(crate) use volumes::{VolumeMeshes, VolumeTransform, Volumes};
 
@@ -36,9 +37,19 @@ pub(crate) struct Moment {
     pub elapsed: Option<f32>,
 }
 
+impl Moment {
+    /// It starts again every hour, so that single precision lasts.
+    fn shader_time(&self) -> f32 {
+        self.time.rem_euclid(3600.0) as f32
+    }
+}
+
 pub(crate) struct Snapshot {
     pub view: View,
-    pub globals: Globals,
+    /// For shaders, in seconds.
+    #[allow(dead_code)]
+    pub time: f32,
+    pub globals: <Globals as Block>::Bytes,
     /// Front to back.
     pub opaque: Vec<Draw>,
     /// Back to front, one instance each.
@@ -63,7 +74,8 @@ impl Snapshot {
             _ => Volumes::default(),
         };
         Self {
-            globals: Globals::new(stage, setup, &view, &lights, &shadows, moment),
+            globals: Globals::new(stage, setup, &view, &lights, &shadows, moment).bytes(),
+            time: moment.shader_time(),
             opaque: draws::opaque(stage, setup, &sight, &sight),
             transparent: draws::transparent(stage, setup, &sight),
             view,

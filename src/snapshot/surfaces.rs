@@ -1,9 +1,9 @@
 //! Instances and materials, as `mesh.vert` and `material.glsl` read them.
 
-use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Mat4, Vec3, Vec4};
+use glam::{Mat3, Mat4, Vec4};
 
-use crate::stage::{AlphaMode, Batch, Instance, MapSlot, Shading};
+use crate::shaders::block::MaterialData;
+use crate::stage::{AlphaMode, Batch, Instance, Shading};
 
 pub(crate) struct InstanceData {
     /// The rows of the affine transform.
@@ -28,25 +28,6 @@ impl InstanceData {
             shading: [0, 1, 2].map(|row| normals.row(row).extend(instance.tint[row])),
         }
     }
-}
-
-/// The fields are described in the shader.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-pub(crate) struct MaterialData {
-    diffuse: Vec3,
-    opacity: f32,
-    emission: Vec3,
-    alpha_cutoff: f32,
-    specular: f32,
-    gloss: f32,
-    stripe_scale: f32,
-    stripe_offset: f32,
-    normal_scale: f32,
-    height_scale: f32,
-    occlusion_strength: f32,
-    packed_gloss: u32,
-    map_rows: [[Vec4; 2]; MapSlot::COUNT],
 }
 
 impl MaterialData {
@@ -93,12 +74,12 @@ impl MaterialData {
             height_scale: material.height_scale,
             occlusion_strength: material.occlusion_strength,
             packed_gloss,
-            map_rows: material.maps.each_ref().map(|map| {
+            map_rows: bytemuck::cast(material.maps.each_ref().map(|map| {
                 map.as_ref().map_or([Vec4::ZERO; 2], |map| {
                     let matrix = Mat3::from(map.transform);
                     [0, 1].map(|row| matrix.row(row).extend(map.uv_set as f32))
                 })
-            }),
+            })),
         }
     }
 }

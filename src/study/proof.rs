@@ -65,7 +65,7 @@ impl Proof {
         log.silence();
         let mut renderer = Renderer::with(gpu, stage, options, &Destination::Host, rewrite)?;
         let whole = renderer.plan().clone();
-        renderer.rehearse(time, 2)?;
+        renderer.record_without_submitting(time, 2)?;
         ensure_clean("validation", log.take())?;
         ensure_clean("the hazard model", model_findings(&whole))?;
         renderer.render(time)?;
@@ -87,7 +87,7 @@ impl Proof {
                 },
             );
             for (frames, seen) in [(1, Evidence::LayerOneFrame), (2, Evidence::LayerTwoFrames)] {
-                renderer.rehearse(time, frames)?;
+                renderer.record_without_submitting(time, frames)?;
                 if let Some(message) = layer_message::about(&whole, sync, &log.take()) {
                     (layer, evidence) = (Some(message.to_owned()), seen);
                     break;

@@ -130,7 +130,8 @@ fn make_visible(resource: &Resource, values: &mut [Vec3]) -> &'static str {
             Vec3::splat((depth.x / nearest).sqrt())
         }),
         Format::R32_UINT => ("unpacked", &|normal| normal * 0.5 + 0.5),
-        Format::R32G32_SFLOAT => ("the first channel", &|value| Vec3::splat(value.x)),
+        _ if resource.name == "unpacked normal" => ("from -1 to 1", &|normal| normal * 0.5 + 0.5),
+        Format::R8_UNORM => ("its one channel", &|value| Vec3::splat(value.x)),
         Format::R16G16B16A16_SFLOAT | Format::R32G32B32A32_SFLOAT
             if !resource.name.starts_with("encoded") =>
         {

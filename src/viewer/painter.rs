@@ -8,10 +8,10 @@ use ash::vk;
 use egui::epaint::ImageDelta;
 use egui::{ClippedPrimitive, ImageData, TextureId, TexturesDelta};
 use egui_ash_renderer::allocator::DefaultAllocator;
-use egui_ash_renderer::{Options, RenderMode, Renderer, RendererError};
+use egui_ash_renderer::{DynamicRendering, Options, RenderMode, Renderer, RendererError};
 
 use crate::frame::FRAMES_IN_FLIGHT;
-use crate::gpu::{Device, Owned, encodes_srgb, vulkan_error};
+use crate::gpu::{Device, Owned, RenderTarget, encodes_srgb, vulkan_error};
 
 /// One frame of the panel.
 pub(super) struct Overlay {
@@ -67,13 +67,21 @@ impl Painter {
     pub fn prepare(
         &mut self,
         overlay: &Overlay,
-        render_pass: vk::RenderPass,
+        target: &RenderTarget,
         format: vk::Format,
     ) -> Result<()> {
         if overlay.primitives.is_empty() {
             return Ok(());
         }
-        let (device, mode) = (&self.device, RenderMode::RenderPass(render_pass));
+        let device = &self.device;
+        let mode = match target {
+            RenderTarget::Subpass { render_pass, .. } => RenderMode::RenderPass(*render_pass),
+            RenderTarget::Dynamic(_) => RenderMode::DynamicRendering(DynamicRendering {
+                color_attachment_format: format,
+                depth_attachment_format: None,
+                stencil_attachment_format: None,
+            }),
+        };
         let srgb_framebuffer = encodes_srgb(format);
         let renderer = match &mut self.renderer {
             Some((renderer, srgb)) if *srgb == srgb_framebuffer => {
@@ -103,9 +111,7 @@ impl Painter {
         // the plan, but happens only when a letter is drawn for the first time.
         for (&id, (whole, is_uploaded)) in &mut self.textures {
             if !std::mem::replace(is_uploaded, true) {
-                let info = vk::CommandPoolCreateInfo::default()
-                    .queue_family_index(device.choices.queue_family);
-                let pool: Owned<vk::CommandPool> = Owned::new(device, "font upload", &info)?;
+                let pool = Owned::command_pool(device, "font upload")?;
                 let uploaded = renderer.set_texture(*device.queue(), pool.raw, id, whole);
                 uploaded.map_err(failure)?;
             }

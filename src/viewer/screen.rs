@@ -117,10 +117,9 @@ impl Screen {
             return Ok(None);
         };
         // The frame before last frees its acquire semaphore and its panel's vertices too.
-        let passes = renderer.wait_for_turn()?;
-        let render_pass = renderer.window_render_pass().context("no window pass")?;
-        self.painter
-            .prepare(&overlay, render_pass, swapchain.format)?;
+        let passes = renderer.wait_for_frame_index()?;
+        let target = renderer.overlay_target().context("no window pass")?;
+        self.painter.prepare(&overlay, &target, swapchain.format)?;
         let Some(image) = swapchain.acquire()? else {
             return Ok(None);
         };

@@ -12,7 +12,7 @@
 
 use anyhow::{Context, Result};
 
-use crate::gpu::Options;
+use crate::shaders::{Binding, Shader, Specialization};
 
 /// The name and the text of every file under `shaders/`.
 const FILES: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/glsl.rs"));
@@ -27,8 +27,8 @@ const PRELUDE: &str = "\
 /// Where Vulkan finds a resource.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Slot {
-    Pass(u32),
-    Material(u32),
+    /// A descriptor set and a binding.
+    Descriptor(u32, u32),
     Constants,
 }
 
@@ -53,8 +53,20 @@ pub(super) struct Unit {
 /// Translates the shaders of one program, which share their units.
 pub(super) struct Translator<'a> {
     pub version: u32,
-    pub options: &'a Options,
+    pub constants: &'a Specialization,
     pub units: Vec<Unit>,
+}
+
+impl Slot {
+    /// Where `shader` has `binding`.
+    pub fn of(shader: &Shader, Binding(name): Binding) -> Option<Self> {
+        let info = shader
+            .interface()
+            .bindings
+            .iter()
+            .find(|info| info.name == name)?;
+        Some(Self::Descriptor(info.set, info.number))
+    }
 }
 
 impl Translator<'_> {
@@ -102,15 +114,14 @@ impl Translator<'_> {
             list.remove(index).rsplit(' ').next()
         };
         take("input_attachment_index");
-        let slot = if let Some(id) = take("constant_id") {
-            return self.constant(number(id)?, declaration);
+        let slot = if take("constant_id").is_some() {
+            return self.constant(declaration);
         } else if take("push_constant").is_some() {
             list.push("std140");
             Slot::Constants
         } else {
             match take("set") {
-                Some("0") => Slot::Pass(number(take("binding")?)?),
-                Some(_) => Slot::Material(number(take("binding")?)?),
+                Some(set) => Slot::Descriptor(set.parse().ok()?, take("binding")?.parse().ok()?),
                 None => return Some(format!("layout({qualifiers}){declaration}")),
             }
         };
@@ -119,15 +130,20 @@ impl Translator<'_> {
         Some(format!("layout({}){declaration}", list.join(", ")))
     }
 
-    fn constant(&self, id: u32, declaration: &str) -> Option<String> {
-        let Some([_, value]) = self.options.0.iter().find(|[known, _]| *known == id) else {
-            return Some(declaration.to_owned());
-        };
+    fn constant(&self, declaration: &str) -> Option<String> {
         let (head, _) = declaration.split_once('=')?;
-        Some(match head.split_whitespace().nth(1)? {
-            "float" => format!("{head}= uintBitsToFloat({value}u);"),
-            kind => format!("{head}= {kind}({value}u);"),
-        })
+        let [_, kind, name] = Vec::from_iter(head.split_whitespace()).try_into().ok()?;
+        Some(
+            match self
+                .constants
+                .values()
+                .iter()
+                .find(|(known, _)| *known == name)
+            {
+                Some((_, value)) => format!("{head}= {kind}({value}u);"),
+                None => declaration.to_owned(),
+            },
+        )
     }
 
     fn unit(&mut self, slot: Slot, declaration: &str) -> u32 {
@@ -172,37 +188,26 @@ fn source(file: &str) -> Result<&'static str> {
         .1)
 }
 
-/// The value of a `#define` of `interface.glsl`.
-fn number(name: &str) -> Option<u32> {
-    source("include/interface.glsl")
-        .ok()?
-        .lines()
-        .find_map(|line| {
-            let mut words = line.strip_prefix("#define ")?.split_whitespace();
-            (words.next()? == name).then(|| words.next()?.parse().ok())?
-        })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::frame::shaders::option;
+    use crate::shaders::constant;
 
     #[test]
     fn declarations_take_their_opengl_form() -> Result<()> {
-        let options = Options::default().with(option::SPOTS, false);
+        let constants = Specialization::default().with(constant::SPOTS, false);
         let mut translator = Translator {
             version: 430,
-            options: &options,
+            constants: &constants,
             units: Vec::new(),
         };
         let mut text = String::new();
         translator.append(
-            "layout(constant_id = OPTION_SPOTS) const bool SPOTS = true;\n\
-             layout(constant_id = OPTION_RADIUS) const int RADIUS = 4;\n\
-             layout(set = 1, binding = SLOT_DIFFUSE_MAP) uniform sampler2D image;\n\
-             layout(input_attachment_index = 0, set = 0, binding = SLOT_ALBEDO) uniform subpassInput a;\n\
-             layout(set = 0, binding = SLOT_TARGET, rgba16f) uniform image2D sampler_like;\n\
+            "layout(constant_id = 3) const bool SPOTS = true;\n\
+             layout(constant_id = 0) const int RADIUS = 4;\n\
+             layout(set = 1, binding = 1) uniform sampler2D image;\n\
+             layout(input_attachment_index = 0, set = 0, binding = 4) uniform subpassInput a;\n\
+             layout(set = 0, binding = 2, rgba16f) uniform image2D sampler_like;\n\
              layout(push_constant) uniform Constants { float image_side; } constants;",
             &mut text,
         )?;

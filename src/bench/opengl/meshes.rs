@@ -11,14 +11,15 @@ use glow::{HasContext, PixelUnpackData, TEXTURE_2D};
 
 use super::Gl;
 use super::objects::{Buffer, Image};
-use crate::frame::{MeshBytes, streams};
 use crate::gpu::{Stream, texel_bytes};
+use crate::passes::meshes::{lod_ranges, streams};
+use crate::renderer::assets::MeshBytes;
 use crate::snapshot::{Draw, InstanceData};
 use crate::stage::{Batch, Map, MapSlot, Stage, TexelFormat, Wrap};
 
 /// One batch of the stage.
 pub(super) struct Mesh {
-    array: glow::VertexArray,
+    pub array: glow::VertexArray,
     lods: Vec<Range<u32>>,
     two_sided: bool,
     pub maps: [Option<Image>; MapSlot::COUNT],
@@ -28,7 +29,6 @@ pub(super) struct Mesh {
 struct Geometry {
     vertices: Vec<(Stream, Buffer)>,
     indices: Buffer,
-    lods: Vec<Range<u32>>,
 }
 
 pub(super) fn upload(gl: &Gl, stage: &Stage, anisotropy: Option<f32>) -> Result<Vec<Mesh>> {
@@ -38,9 +38,9 @@ pub(super) fn upload(gl: &Gl, stage: &Stage, anisotropy: Option<f32>) -> Result<
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(Geometry::new(gl, batch)?),
         };
-        let placed = batch.instances.iter().map(InstanceData::new);
+        let instances = batch.instances.iter().map(InstanceData::new);
         let (transforms, shadings): (Vec<_>, Vec<_>) =
-            placed.map(|data| (data.transform, data.shading)).unzip();
+            instances.map(|data| (data.transform, data.shading)).unzip();
         let mut buffers = geometry.vertices.clone();
         buffers.push((streams::TRANSFORM, gl.buffer_of(&transforms)?));
         buffers.push((streams::SHADING, gl.buffer_of(&shadings)?));
@@ -57,7 +57,7 @@ pub(super) fn upload(gl: &Gl, stage: &Stage, anisotropy: Option<f32>) -> Result<
         }
         meshes.push(Mesh {
             array: gl.vertex_array(&buffers, Some(geometry.indices))?,
-            lods: geometry.lods.clone(),
+            lods: lod_ranges(&batch.mesh),
             two_sided: batch.material.two_sided,
             maps,
         });
@@ -80,18 +80,13 @@ pub(super) fn draw(gl: &Gl, meshes: &[Mesh], draws: &[Draw], prepare: impl Fn(us
 
 impl Geometry {
     fn new(gl: &Gl, batch: &Batch) -> Result<Self> {
-        let MeshBytes {
-            vertices,
-            indices,
-            lods,
-        } = MeshBytes::new(&batch.mesh, batch.is_detailed());
+        let MeshBytes { vertices, indices } = MeshBytes::new(&batch.mesh, batch.is_detailed());
         let vertices = vertices
             .iter()
             .map(|(stream, _, bytes)| Ok((*stream, gl.buffer_of(bytes)?)));
         Ok(Self {
             vertices: vertices.collect::<Result<_>>()?,
             indices: gl.buffer_of(&indices)?,
-            lods,
         })
     }
 }

@@ -6,7 +6,7 @@ use glow::{HasContext, NativeUniformLocation, TEXTURE_2D, TEXTURE_BUFFER};
 use super::Gl;
 use super::glsl::{Slot, Translator, Unit, UnitKind};
 use super::objects::{Buffer, Image};
-use crate::gpu::Options;
+use crate::shaders::Specialization;
 
 pub(super) struct Program {
     raw: glow::Program,
@@ -20,10 +20,10 @@ pub(super) enum Resource {
 }
 
 impl Program {
-    pub fn new(gl: &Gl, shaders: &[&str], options: &Options) -> Result<Self> {
+    pub fn new(gl: &Gl, shaders: &[&str], constants: &Specialization) -> Result<Self> {
         let mut translator = Translator {
             version: (100 * gl.version().major + 10 * gl.version().minor).min(450),
-            options,
+            constants,
             units: Vec::new(),
         };
         // SAFETY: see `opengl/mod.rs`.

@@ -2,6 +2,8 @@
 //!
 //! Only `query` talks to Vulkan, so the choices can be tested for devices that are not here.
 
+mod optional;
+
 use std::collections::HashMap;
 use std::ffi::CStr;
 
@@ -11,6 +13,8 @@ use serde::Serialize;
 
 use super::instance::INSTALL_A_DRIVER;
 use super::{Instance, vulkan_error};
+use optional::Optional;
+pub(super) use optional::UnifiedImageLayoutsFeatures;
 
 /// One Vulkan device, as `afterglow devices` lists it.
 #[derive(Clone, Debug, Serialize)]
@@ -28,6 +32,8 @@ pub struct DeviceInfo {
     pub vulkan: String,
     /// What it lacks; empty if it can be used.
     pub missing: Vec<String>,
+    /// Which of the extensions that only some synchronisation styles use it has.
+    pub optional: Vec<String>,
 }
 
 /// In order of preference.
@@ -67,6 +73,7 @@ pub(crate) struct Capabilities {
     pub max_allocation: u64,
     /// Only a portability device, such as MoltenVK, can lack them.
     pub lacks_comparison_samplers: bool,
+    pub optional: Optional,
 }
 
 #[derive(Clone, Copy)]
@@ -88,6 +95,9 @@ pub(crate) struct Choices {
     pub wide_blending: bool,
     pub anisotropy: Option<f32>,
     pub is_cpu: bool,
+    /// The most pixels times lights that one draw may shade.
+    pub light_evaluations_per_draw: u64,
+    pub optional: Optional,
 }
 
 impl Capabilities {
@@ -119,10 +129,13 @@ impl Capabilities {
                     .map_err(vulkan_error)?;
                 let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default()
                     .mutable_comparison_samplers(true);
-                let is_subset = |found: &vk::ExtensionProperties| {
-                    found.extension_name_as_c_str() == Ok(ash::khr::portability_subset::NAME)
+                let has = |name: &CStr| {
+                    extensions
+                        .iter()
+                        .any(|found| found.extension_name_as_c_str() == Ok(name))
                 };
-                if properties.api_version >= vk::API_VERSION_1_2 && extensions.iter().any(is_subset)
+                if properties.api_version >= vk::API_VERSION_1_2
+                    && has(ash::khr::portability_subset::NAME)
                 {
                     let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut subset);
                     raw.get_physical_device_features2(handle, &mut all);
@@ -156,6 +169,7 @@ impl Capabilities {
                         .iter()
                         .map(|found| text(found.extension_name_as_c_str()))
                         .collect(),
+                    optional: Optional::query(instance, handle, properties.api_version, has),
                     max_allocation: memory.max_memory_allocation_size,
                     lacks_comparison_samplers: subset.mutable_comparison_samplers == vk::FALSE,
                 })
@@ -178,6 +192,11 @@ impl Capabilities {
                 vk::api_version_patch(version)
             ),
             missing: self.choices().err().unwrap_or_default(),
+            optional: Vec::from_iter(
+                self.optional
+                    .extensions()
+                    .map(|name| name.to_string_lossy().into()),
+            ),
         }
     }
 
@@ -234,6 +253,10 @@ impl Capabilities {
                 "shaderStorageImageWriteWithoutFormat",
             ),
             (
+                self.features.shader_storage_image_extended_formats == vk::TRUE,
+                "shaderStorageImageExtendedFormats",
+            ),
+            (
                 self.features.full_draw_index_uint32 == vk::TRUE,
                 "fullDrawIndexUint32",
             ),
@@ -243,8 +266,9 @@ impl Capabilities {
                 "256 invocations in a workgroup",
             ),
             (
-                limits.max_per_stage_descriptor_storage_images >= 8,
-                "8 storage images in a stage",
+                limits.max_per_stage_descriptor_storage_images >= 8
+                    && limits.max_per_stage_descriptor_storage_buffers >= 5,
+                "8 storage images and 5 storage buffers in a stage",
             ),
         ];
         let missing: Vec<String> = needs
@@ -272,6 +296,10 @@ impl Capabilities {
             anisotropy: (self.features.sampler_anisotropy == vk::TRUE && !is_cpu)
                 .then_some(limits.max_sampler_anisotropy.min(8.0)),
             is_cpu,
+            // Windows resets a GPU that spends two seconds in one draw. At 60 operations each,
+            // this many take a third of a second on an integrated one of 400 GFLOPS.
+            light_evaluations_per_draw: if is_cpu { u64::MAX } else { 1 << 31 },
+            optional: self.optional,
         })
     }
 }

@@ -8,6 +8,7 @@ fn device(name: &CStr, kind: Type) -> Capabilities {
     let limits = vk::PhysicalDeviceLimits::default()
         .max_compute_work_group_invocations(1024)
         .max_per_stage_descriptor_storage_images(8)
+        .max_per_stage_descriptor_storage_buffers(8)
         .max_sampler_anisotropy(16.0);
     let properties = vk::PhysicalDeviceProperties::default()
         .api_version(vk::API_VERSION_1_3)
@@ -18,6 +19,7 @@ fn device(name: &CStr, kind: Type) -> Capabilities {
         properties: properties.device_name(name).unwrap(),
         features: vk::PhysicalDeviceFeatures::default()
             .shader_storage_image_write_without_format(true)
+            .shader_storage_image_extended_formats(true)
             .full_draw_index_uint32(true)
             .sampler_anisotropy(true),
         queues: vec![
@@ -135,5 +137,5 @@ fn all_that_is_missing_is_named() {
     poor.queues[1].presents = false;
     poor.features = vk::PhysicalDeviceFeatures::default();
     poor.properties.limits.max_compute_work_group_invocations = 128;
-    assert_eq!(poor.choices().unwrap_err().len(), 5);
+    assert_eq!(poor.choices().unwrap_err().len(), 6);
 }

@@ -1,10 +1,11 @@
 //! `gl-matched`: the Vulkan renderer's `tiled` frame, run by OpenGL.
 //!
-//! The Vulkan passes declare their images, buffers, shaders, options and state as plain
-//! data, and this builds the same from that data. So the two cannot drift apart. Only the
-//! commands of a pass are written again, in `commands.rs`.
+//! A frame graph is plain data, and its passes record through an `Encoder`. This makes OpenGL's
+//! objects from that data and gives the passes an encoder of its own, so the two cannot drift apart.
 
-mod commands;
+mod encoder;
+
+use std::cell::RefCell;
 
 use anyhow::{Result, bail, ensure};
 use ash::vk::Format;
@@ -14,34 +15,42 @@ use super::meshes::Mesh;
 use super::objects::{Buffer, Framebuffer, Image};
 use super::program::{Program, Resource};
 use super::{Gl, Passes, Timer};
-use crate::frame::{AssetCache, Assets, Binding, Declared, Feed, FeedKind, Frame, Uploads};
-use crate::gpu;
-use crate::plan::{self, PassKind, ResourceId, Shape, Start, Use};
+use crate::frame::{Contents, Graph, HostBufferId, Target, Work};
+use crate::passes::{self, Frame};
+use crate::plan::{self, PassKind, ResourceId, Shape, Start, Style, Use};
 use crate::renderer::add_passes;
+use crate::renderer::assets::MAP_BINDINGS;
+use crate::shaders::block::MaterialData;
+use crate::shaders::{Block, GEOMETRY_FRAG, binding, variant};
 use crate::snapshot::{Setup, Snapshot};
 use crate::{Gpu, RenderOptions, Stage};
-use commands::Commands;
+use encoder::GlEncoder;
 
 pub(super) struct Matched {
+    graph: Graph<Snapshot>,
     objects: Objects,
-    passes: Vec<(Pass, Commands)>,
+    passes: Vec<Pass>,
     picture: Image,
 }
 
-/// OpenGL's counterparts of all that the frame names.
+/// OpenGL's counterparts of all that the graph names or imports.
 struct Objects {
     resources: Vec<Resource>,
-    feeds: Vec<(Feed, Buffer)>,
-    meshes: Vec<Mesh>,
+    host_buffers: Vec<Buffer>,
+    vertex_arrays: Vec<glow::VertexArray>,
+    no_vertices: glow::VertexArray,
+    /// Each batch's vertices, and its material.
+    imported: Vec<(glow::VertexArray, Vec<(Slot, Resource)>)>,
 }
 
 struct Pass {
-    name: String,
     framebuffer: Option<Framebuffer>,
     /// The number of a colour attachment, or `None` for depth, and its value.
     clears: Vec<(Option<u32>, [f32; 4])>,
     bindings: Vec<(Slot, Resource)>,
-    pipelines: Vec<(gpu::Program, Program)>,
+    programs: Vec<Program>,
+    /// A uniform buffer for each time that it pushes constants, and what that holds.
+    constants: RefCell<Vec<(Buffer, Vec<u8>)>>,
 }
 
 impl Matched {
@@ -52,40 +61,85 @@ impl Matched {
         setup: &Setup,
         meshes: Vec<Mesh>,
     ) -> Result<Self> {
-        let mut uploads = Uploads::new(&gpu.device)?;
-        let assets = Assets::new(&gpu.device, stage, &AssetCache::default(), &mut uploads)?;
-        let mut frame = Frame::new(&gpu.device, stage, setup, &assets, &mut uploads);
+        let mut frame = Frame::new(&gpu.device, stage, setup);
         let options = RenderOptions {
             size: setup.size,
             ..RenderOptions::default()
         };
         let picture = add_passes(&mut frame, &options)?;
-
-        let resources = frame
-            .resources
-            .iter()
-            .map(|declared| resource(gl, declared));
-        let feeds = frame.feeds.into_iter().map(|feed| {
-            let buffer = gl.buffer(feed.capacity, glow::DYNAMIC_DRAW)?;
-            Ok(match feed.kind {
-                FeedKind::Texels(format) => (feed, gl.with_texels(buffer, format)?),
-                _ => (feed, buffer),
-            })
-        });
-        let objects = Objects {
-            resources: resources.collect::<Result<_>>()?,
-            feeds: feeds.collect::<Result<_>>()?,
-            meshes,
-        };
-        let passes = frame.passes.iter().map(|declared| {
-            let commands = commands::of(gl, declared, &objects, stage, setup)?;
-            Ok((Pass::new(gl, declared, &objects)?, commands))
-        });
+        let graph = frame.graph;
+        let objects = Objects::new(gl, &graph, stage, &meshes)?;
+        let plan = graph.plan(Style::default())?;
+        let passes = graph.passes.iter().zip(&plan.passes);
+        let passes = passes.map(|(declared, planned)| Pass::new(gl, declared, planned, &objects));
         Ok(Self {
             passes: passes.collect::<Result<_>>()?,
             picture: objects.image(picture.0)?,
             objects,
+            graph,
         })
+    }
+}
+
+impl Objects {
+    fn new(gl: &Gl, graph: &Graph<Snapshot>, stage: &Stage, meshes: &[Mesh]) -> Result<Self> {
+        let mut bindings = Vec::new();
+        for pass in &graph.passes {
+            bindings.extend(pass.bindings()?);
+        }
+        let mut host_buffers = Vec::new();
+        for (index, declared) in graph.host_buffers.iter().enumerate() {
+            let buffer = match &declared.contents {
+                Contents::Fixed(bytes) => gl.buffer_of(bytes)?,
+                Contents::PerFrame { capacity, .. } => gl.buffer(*capacity, glow::DYNAMIC_DRAW)?,
+            };
+            let mut readers = bindings
+                .iter()
+                .filter(|bound| bound.target == HostBufferId(index).into());
+            host_buffers.push(match readers.find_map(|bound| bound.info.format) {
+                Some(format) => gl.with_texels(buffer, format)?,
+                None => buffer,
+            });
+        }
+        let vertex_arrays = graph.vertex_arrays.iter().map(|array| {
+            let streams = array
+                .streams
+                .iter()
+                .map(|&(stream, id)| (stream, host_buffers[id.0]));
+            gl.vertex_array(
+                &Vec::from_iter(streams),
+                array.indices.map(|id| host_buffers[id.0]),
+            )
+        });
+        let shader = GEOMETRY_FRAG.with(variant::DETAILED, true);
+        let imported = stage.batches.iter().zip(meshes).map(|(batch, mesh)| {
+            let block = Resource::Buffer(gl.buffer_of(&MaterialData::new(batch).bytes())?);
+            let maps = MAP_BINDINGS
+                .into_iter()
+                .zip(mesh.maps.map(|map| map.map(Resource::Image)));
+            let material = maps.chain([(binding::MATERIAL, Some(block))]);
+            let material =
+                material.filter_map(|(name, resource)| Slot::of(&shader, name).zip(resource));
+            Ok((mesh.array, material.collect()))
+        });
+        let resources = graph
+            .resources
+            .iter()
+            .map(|declared| resource(gl, declared));
+        Ok(Self {
+            resources: resources.collect::<Result<_>>()?,
+            vertex_arrays: vertex_arrays.collect::<Result<_>>()?,
+            no_vertices: gl.vertex_array(&[], None)?,
+            imported: imported.collect::<Result<_>>()?,
+            host_buffers,
+        })
+    }
+
+    fn image(&self, id: ResourceId) -> Result<Image> {
+        match self.resources[id.0] {
+            Resource::Image(image) => Ok(image),
+            Resource::Buffer(_) => bail!("a buffer is used as an image"),
+        }
     }
 }
 
@@ -94,9 +148,7 @@ fn resource(gl: &Gl, declared: &plan::Resource) -> Result<Resource> {
         Shape::Image { format, size } => {
             let image = gl.image(format, size, 1)?;
             // A fetch ignores the filter, so all that can be filtered may as well be.
-            if !declared.has_depth()
-                && !matches!(image.format, glow::R32UI | glow::RG32UI | glow::RGBA32UI)
-            {
+            if !declared.has_depth() && format != Format::R32_UINT {
                 gl.sampling([glow::LINEAR; 2], [glow::CLAMP_TO_EDGE; 2]);
             }
             Resource::Image(image)
@@ -108,23 +160,25 @@ fn resource(gl: &Gl, declared: &plan::Resource) -> Result<Resource> {
     })
 }
 
-impl Objects {
-    fn image(&self, id: ResourceId) -> Result<Image> {
-        match self.resources[id.0] {
-            Resource::Image(image) => Ok(image),
-            Resource::Buffer(_) => bail!("a buffer is used as an image"),
-        }
-    }
-}
-
 impl Pass {
-    fn new(gl: &Gl, declared: &Declared, objects: &Objects) -> Result<Self> {
+    fn new(
+        gl: &Gl,
+        declared: &passes::Pass,
+        planned: &plan::Pass,
+        objects: &Objects,
+    ) -> Result<Self> {
         let (mut attachments, mut clears, mut colors) = (Vec::new(), Vec::new(), 0..);
-        for used in &declared.pass.uses {
+        for used in &planned.uses {
             let (place, start) = match used.usage {
                 Use::Color(start) | Use::Blend(start) => (colors.next(), start),
                 Use::Depth(start) => (None, start),
                 Use::DepthTest => (None, Start::Keep),
+                Use::DepthTestStencilWrite | Use::TransferRead => {
+                    bail!(
+                        "the pass `{}` does what OpenGL's encoder cannot",
+                        declared.name
+                    )
+                }
                 _ => continue,
             };
             attachments.push(objects.image(used.resource)?);
@@ -132,63 +186,55 @@ impl Pass {
                 clears.push((place, value));
             }
         }
-        let bindings = declared.bindings.iter().filter_map(|(slot, binding)| {
-            let resource = match binding {
-                Binding::Resource(id, ..) => objects.resources[id.0],
-                Binding::Feed(id) => Resource::Buffer(objects.feeds[id.0].1),
-                // Blanks, for features that are compiled out. OpenGL needs none.
-                Binding::Fixed(_) => return None,
-            };
-            Some((Slot::Pass(*slot), resource))
-        });
-        let pipelines = declared.programs.iter().map(|(name, state)| {
-            let program = match state {
-                gpu::Program::Compute(shader, options) => {
-                    Program::new(gl, &[shader.name], options)?
-                }
-                gpu::Program::Graphics(state) => {
-                    ensure!(state.stencil.is_none(), "{name} needs the stencil test");
-                    let shaders = [state.vertex].into_iter().chain(state.fragment);
-                    let names: Vec<_> = shaders.map(|shader| shader.name).collect();
-                    Program::new(gl, &names, &state.options)?
+        let mut bindings = Vec::new();
+        for bound in declared.bindings()? {
+            let resource = match (bound.resource(), bound.target) {
+                (Some(id), _) => objects.resources[id.0],
+                (_, Target::Host(id)) => Resource::Buffer(objects.host_buffers[id.0]),
+                (_, target) => {
+                    // OpenGL needs nothing bound where nothing is read.
+                    ensure!(
+                        target == Target::Blank,
+                        "`{}` is not in OpenGL",
+                        bound.info.name
+                    );
+                    continue;
                 }
             };
-            Ok((state.clone(), program))
+            bindings.push((Slot::Descriptor(0, bound.info.number), resource));
+        }
+        let programs = declared.pipelines.iter().map(|(_, program)| {
+            let names = Vec::from_iter(program.shaders().map(|shader| shader.name()));
+            Program::new(gl, &names, program.constants())
         });
-        let raster = declared.pass.kind == PassKind::Raster;
+        let raster = declared.kind == PassKind::Raster;
         Ok(Self {
-            name: declared.pass.name.clone(),
             framebuffer: raster.then(|| gl.framebuffer(&attachments)).transpose()?,
             clears,
-            bindings: bindings.collect(),
-            pipelines: pipelines.collect::<Result<_>>()?,
+            bindings,
+            programs: programs.collect::<Result<_>>()?,
+            constants: RefCell::default(),
         })
-    }
-
-    /// Does what binding a pipeline and the pass's descriptor set does in Vulkan.
-    fn bind(&self, gl: &Gl, pipeline: usize) -> &Program {
-        let (state, program) = &self.pipelines[pipeline];
-        program.activate(gl);
-        for &(slot, resource) in &self.bindings {
-            program.bind(gl, slot, resource);
-        }
-        if let gpu::Program::Graphics(state) = state {
-            gl.depth(state.depth_test, state.depth_write);
-            gl.blend(state.blend);
-            gl.faces(None, false);
-        }
-        program
     }
 }
 
 impl Passes for Matched {
     fn draw(&self, gl: &Gl, now: &Snapshot, timer: &mut Timer) {
-        for (feed, buffer) in &self.objects.feeds {
-            gl.fill(*buffer, (feed.bytes)(now));
+        for (declared, buffer) in self
+            .graph
+            .host_buffers
+            .iter()
+            .zip(&self.objects.host_buffers)
+        {
+            if let Contents::PerFrame { bytes, .. } = declared.contents {
+                gl.fill(*buffer, bytes(now));
+            }
         }
-        for (pass, commands) in &self.passes {
+        for (declared, pass) in self.graph.passes.iter().zip(&self.passes) {
             if let Some(framebuffer) = pass.framebuffer {
                 gl.draw_to(framebuffer);
+                gl.vertices(self.objects.no_vertices);
+                gl.faces(None, false);
             }
             for &(place, value) in &pass.clears {
                 match place {
@@ -196,8 +242,10 @@ impl Passes for Matched {
                     None => gl.clear_depth_to(value[0]),
                 }
             }
-            commands(gl, pass, &self.objects, now);
-            timer.end_pass(gl, &pass.name);
+            if let Work::Record(record) = &declared.work {
+                record(&mut GlEncoder::new(gl, declared, pass, &self.objects), now);
+            }
+            timer.end_pass(gl, &declared.name);
         }
     }
 

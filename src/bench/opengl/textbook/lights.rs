@@ -10,8 +10,8 @@ use glow::{HasContext, KEEP};
 
 use super::super::objects::{Framebuffer, Image};
 use super::{Gl, Program, Space, program, textures};
-use crate::frame::streams;
 use crate::gpu::Blend;
+use crate::passes::meshes::streams;
 use crate::scene::{Environment, LightKind};
 use crate::snapshot::{Snapshot, VolumeMeshes};
 use crate::stage::Lamp;

@@ -7,10 +7,11 @@ use super::super::glsl::Slot;
 use super::super::objects::Buffer;
 use super::super::program::Resource;
 use super::{Gl, Program, program};
-use crate::frame::shaders::slot;
 use crate::gpu::Blend;
 use crate::passes::markers::BALLS;
-use crate::snapshot::{Globals, Marker, Snapshot};
+use crate::shaders::block::Globals;
+use crate::shaders::{Block, MARKER_VERT, binding};
+use crate::snapshot::{Marker, Snapshot};
 
 pub(super) struct Markers {
     program: Program,
@@ -24,21 +25,19 @@ impl Markers {
         let balls = gl.buffer(count as usize * size_of::<Marker>(), glow::DYNAMIC_DRAW)?;
         Ok(Self {
             program: program(gl, "marker.vert", "marker.frag")?,
-            globals: gl.buffer(size_of::<Globals>(), glow::DYNAMIC_DRAW)?,
+            globals: gl.buffer(size_of::<<Globals as Block>::Bytes>(), glow::DYNAMIC_DRAW)?,
             balls,
             array: gl.vertex_array(&[(BALLS, balls)], None)?,
         })
     }
 
     pub fn draw(&self, gl: &Gl, now: &Snapshot) {
-        gl.fill(self.globals, bytemuck::bytes_of(&now.globals));
+        gl.fill(self.globals, &now.globals);
         gl.fill(self.balls, bytemuck::cast_slice(&now.lights.markers));
         self.program.activate(gl);
-        self.program.bind(
-            gl,
-            Slot::Pass(slot::GLOBALS),
-            Resource::Buffer(self.globals),
-        );
+        if let Some(slot) = Slot::of(&MARKER_VERT, binding::GLOBALS) {
+            self.program.bind(gl, slot, Resource::Buffer(self.globals));
+        }
         gl.depth(Some(CompareOp::GREATER_OR_EQUAL), false);
         gl.blend(Blend::Over);
         gl.faces(None, false);

@@ -16,7 +16,7 @@ use super::objects::Image;
 use super::program::Program;
 use super::{Gl, Passes, Timer};
 use crate::Stage;
-use crate::gpu::Options;
+use crate::shaders::Specialization;
 use crate::snapshot::{Setup, Snapshot};
 use geometry::Geometry;
 use lights::Lights;
@@ -77,7 +77,7 @@ impl Passes for Textbook {
 }
 
 fn program(gl: &Gl, vertex: &str, fragment: &str) -> Result<Program> {
-    Program::new(gl, &[vertex, fragment], &Options::default())
+    Program::new(gl, &[vertex, fragment], &Specialization::default())
 }
 
 /// Binds images to the texture units from 0 on.

@@ -5,9 +5,10 @@ use ash::vk::Format;
 
 use super::super::objects::{Framebuffer, Image};
 use super::{Gl, Program, Timer, program, textures};
-use crate::frame::shaders::option;
-use crate::gpu::{Blend, Options};
+use crate::gpu::Blend;
+use crate::passes::tone_map::with_curves;
 use crate::scene::{self, BloomExtract, BloomMethod, Exposure, Gamma};
+use crate::shaders::Specialization;
 
 /// What stands in for the pyramid's one glow.
 const BLUR_PASSES: u32 = 10;
@@ -32,11 +33,9 @@ struct Bloom {
 impl Post {
     pub fn new(gl: &Gl, post: &scene::Post, size: [u32; 2], hdr: Image) -> Result<Self> {
         let glows = post.bloom.strength > 0.0;
-        let options = Options::default()
-            .with(option::KIND, post.tonemap as u32)
-            .with(option::SRGB, post.gamma == Gamma::Srgb);
+        let constants = with_curves(Specialization::default(), post);
         let fragment = format!("opengl/tone_map.frag{}", if glows { ".bloom" } else { "" });
-        let tone_map = Program::new(gl, &["fullscreen.vert", &fragment], &options)?;
+        let tone_map = Program::new(gl, &["fullscreen.vert", &fragment], &constants)?;
         tone_map.activate(gl);
         if let Exposure::Fixed(exposure) = post.exposure {
             gl.uniform(0, exposure);

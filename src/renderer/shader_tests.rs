@@ -1,0 +1,204 @@
+//! Holds every built-in shader against the Rust that feeds it.
+
+use std::collections::BTreeSet;
+
+use ash::vk::{Format, PipelineStageFlags2};
+
+use super::tests::{options, stage, with_gpu};
+use super::{Destination, RenderOptions, Show, in_flight};
+use crate::frame::{Graph, Pass, WindowImages};
+use crate::gpu::Graphics;
+use crate::passes::Frame;
+use crate::plan::{Life, Start, Style, Use};
+use crate::shaders::{self, Specialization, binding, constant};
+use crate::snapshot::Setup;
+
+/// Planning checks bindings, formats, constants, vertex inputs and outputs. So a shader that no
+/// frame here reaches would go unchecked, and fails this.
+#[test]
+fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
+    let everything = [
+        "render.ssao=true",
+        "post.trail=0.5",
+        "post.exposure=auto",
+        "post.antialias=fxaa",
+        "post.effects=[blur]",
+        "post.bloom.strength=1",
+        "object.0.outline=[1, 1, 1]",
+        "light.0.marker=true",
+    ];
+    let window = WindowImages {
+        format: Format::B8G8R8A8_UNORM,
+        images: Vec::new(),
+    };
+    let frames = [
+        ("tiled", None, Destination::Window(window)),
+        ("stencil", None, Destination::ContactSheet),
+        ("compute", None, Destination::Host),
+        ("forward", None, Destination::Host),
+        ("tiled", Some(Show::Ao), Destination::Host),
+        ("tiled", Some(Show::LightCount), Destination::Host),
+    ];
+    let mut stage = stage("gallery", &everything);
+    let mut files = BTreeSet::new();
+    for is_cpu in [false, true] {
+        with_gpu(
+            |choices| choices.is_cpu = is_cpu,
+            |gpu| {
+                for (lighting, show, destination) in &frames {
+                    stage
+                        .scene
+                        .set(&format!("render.lighting={lighting}"))
+                        .unwrap();
+                    let options = RenderOptions {
+                        show: *show,
+                        ..options()
+                    };
+                    let setup = Setup::new(&stage, options.size);
+                    let mut frame = Frame::new(&gpu.device, &stage, &setup);
+                    in_flight::declare(&mut frame, &options, destination).unwrap();
+                    frame.plan(Style::default()).unwrap();
+                    let programs = frame.passes.iter().flat_map(|pass| &pass.pipelines);
+                    files.extend(
+                        programs
+                            .flat_map(|(_, program)| program.shaders())
+                            .map(file),
+                    );
+                }
+            },
+        );
+    }
+    assert_eq!(files, shaders::ALL.iter().map(file).collect());
+}
+
+fn file(shader: &shaders::Shader) -> String {
+    Vec::from_iter(shader.name().split('.').take(2)).join(".")
+}
+
+#[test]
+fn every_variant_agrees_with_the_materials_descriptor_set() {
+    let layout = super::assets::material_layout();
+    let names = Vec::from_iter(
+        [binding::MATERIAL]
+            .into_iter()
+            .chain(super::assets::MAP_BINDINGS),
+    );
+    for shader in shaders::ALL.iter().flat_map(|shader| shader.variants()) {
+        for info in shader
+            .interface()
+            .bindings
+            .iter()
+            .filter(|info| info.set != 0)
+        {
+            let place = names.iter().position(|name| name.0 == info.name).unwrap();
+            let (number, kind, _) = layout.0[place];
+            assert_eq!(
+                (info.set, info.number, info.kind),
+                (1, number, kind),
+                "{}",
+                shader.name()
+            );
+        }
+    }
+}
+
+/// Plans the trail's shader with a history of this format, after `change`.
+fn trail(
+    format: Format,
+    change: impl FnOnce(&mut Graph<()>, &mut Pass<()>),
+) -> anyhow::Result<crate::Plan> {
+    let (mut graph, mut pass) = (Graph::default(), Pass::compute("trail"));
+    pass.bind(binding::GLOBALS, graph.fixed_buffer("globals", &[0u8]));
+    pass.bind(
+        binding::HISTORY,
+        graph.sized_image("history", format, [1, 1], Life::History),
+    );
+    pass.compute_pipeline(shaders::TRAIL_COMP, Specialization::default());
+    change(&mut graph, &mut pass);
+    graph.passes.push(pass);
+    graph.plan(Style::default())
+}
+
+fn with_source(graph: &mut Graph<()>, pass: &mut Pass<()>) {
+    let source = graph.sized_image("source", Format::R16G16B16A16_SFLOAT, [1, 1], Life::History);
+    pass.bind(binding::SOURCE, source);
+}
+
+#[test]
+fn uses_and_their_stages_come_from_the_shader() {
+    let plan = trail(Format::R32G32B32A32_SFLOAT, with_source).unwrap();
+    let uses = Vec::from_iter(
+        plan.passes[0]
+            .uses
+            .iter()
+            .map(|used| (used.usage, used.stages)),
+    );
+    let compute = PipelineStageFlags2::COMPUTE_SHADER;
+    assert_eq!(
+        uses,
+        [(Use::StorageReadWrite, compute), (Use::Sampled, compute)]
+    );
+
+    // Only the vertex shader of these two reads the globals.
+    let (mut graph, mut pass) = (Graph::<()>::default(), Pass::raster("markers"));
+    pass.bind(
+        binding::GLOBALS,
+        graph.buffer("globals", 512, Life::History),
+    );
+    let target = graph.sized_image("hdr", Format::R16G16B16A16_SFLOAT, [1, 1], Life::Frame);
+    pass.attach(target, Use::Color(Start::Anything));
+    let state = Graphics::new(shaders::MARKER_VERT, shaders::MARKER_FRAG);
+    pass.pipeline(
+        "markers",
+        Graphics {
+            streams: &[crate::passes::markers::BALLS],
+            ..state.clone()
+        },
+    );
+    graph.passes.push(pass);
+    let globals = graph.plan(Style::default()).unwrap().passes[0].uses[0];
+    assert_eq!(
+        (globals.usage, globals.stages),
+        (Use::UniformRead, PipelineStageFlags2::VERTEX_SHADER)
+    );
+
+    graph.passes[0].pipeline("no streams", state);
+    let error = format!("{:#}", graph.plan(Style::default()).unwrap_err());
+    assert!(error.contains("no vertex stream has"), "{error}");
+}
+
+#[test]
+fn a_wrong_binding_format_or_constant_is_named() {
+    let right = Format::R32G32B32A32_SFLOAT;
+    let buffer = |graph: &mut Graph<()>, pass: &mut Pass<()>| {
+        pass.bind(binding::SOURCE, graph.buffer("b", 4, Life::Frame))
+    };
+    let stray = |graph: &mut Graph<()>, pass: &mut Pass<()>| {
+        with_source(graph, pass);
+        pass.compute_pipeline(
+            shaders::TRAIL_COMP,
+            Specialization::default().with(constant::DITHER, true),
+        );
+    };
+    for (plan, expected) in [
+        (
+            trail(right, |_, _| {}),
+            "nothing is bound to `source` of trail.comp",
+        ),
+        (
+            trail(right, buffer),
+            "`source`: a COMBINED_IMAGE_SAMPLER cannot be",
+        ),
+        (
+            trail(Format::R8_UNORM, with_source),
+            "`history`: its type or format",
+        ),
+        (trail(right, stray), "no specialisation constant DITHER"),
+    ] {
+        let error = format!("{:#}", plan.unwrap_err());
+        assert!(
+            error.starts_with("the pass `trail`") && error.contains(expected),
+            "{error}"
+        );
+    }
+}
