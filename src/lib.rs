@@ -22,6 +22,7 @@
 
 mod bench;
 mod builtin;
+mod check;
 mod cli;
 mod files;
 mod frame;
@@ -38,6 +39,7 @@ mod study;
 mod viewer;
 
 pub use anyhow::{Error, Result};
+pub use check::{Finding, FindingKind, FrameFile, Language};
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use glam;

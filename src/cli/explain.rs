@@ -29,7 +29,10 @@ pub(super) struct Arguments {
     /// Print a graph for Graphviz
     #[arg(long)]
     dot: bool,
-    /// Write to a file: .html for a page with a diagram and thumbnails; or .json, .dot or .txt
+    /// Print the frame as a frame file, to edit and give to `check`
+    #[arg(long, conflicts_with_all = ["json", "dot"])]
+    frame_file: bool,
+    /// Write to a file: .html for a page with a diagram and thumbnails; or .json, .dot, .toml or .txt
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Explain the viewer's frame, which ends in a swapchain; no window opens
@@ -43,6 +46,7 @@ enum Form {
     Json,
     Dot,
     Html,
+    FrameFile,
 }
 
 impl Arguments {
@@ -86,6 +90,7 @@ impl Arguments {
         Ok(match form {
             Form::Text => explanation.to_text(),
             Form::Json => serde_json::to_string_pretty(&explanation)? + "\n",
+            Form::FrameFile => plan.to_frame_file(),
             Form::Dot => explanation.to_dot(),
             Form::Html => {
                 explanation.to_html(&thumbnails(gpu, stage, &options, common.time, &plan)?)
@@ -97,7 +102,8 @@ impl Arguments {
         let asked = self
             .json
             .then_some(Form::Json)
-            .or(self.dot.then_some(Form::Dot));
+            .or(self.dot.then_some(Form::Dot))
+            .or(self.frame_file.then_some(Form::FrameFile));
         let Some(path) = &self.output else {
             return Ok(asked.unwrap_or(Form::Text));
         };
@@ -106,7 +112,7 @@ impl Arguments {
                 "its name asks for another form than the options do"
             }
             (Some(form), _) | (_, Some(form)) => return Ok(form),
-            (None, None) => "its name must end in .html, .json, .dot or .txt",
+            (None, None) => "its name must end in .html, .json, .dot, .toml or .txt",
         };
         bail!(WrongUsage(format!(
             "cannot write {}: {fault}",
@@ -120,6 +126,7 @@ fn form_of(path: &Path) -> Option<Form> {
         "html" | "htm" => Some(Form::Html),
         "json" => Some(Form::Json),
         "dot" | "gv" => Some(Form::Dot),
+        "toml" => Some(Form::FrameFile),
         "txt" => Some(Form::Text),
         _ => None,
     }

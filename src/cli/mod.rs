@@ -2,11 +2,13 @@
 
 mod bench;
 mod capture;
+mod check;
 mod common;
 mod completions;
 mod devices;
 mod explain;
 mod heap;
+mod lessons;
 mod messages;
 mod prove;
 mod relaunch;
@@ -44,6 +46,8 @@ enum Command {
     Bench(bench::Arguments),
     Explain(explain::Arguments),
     Prove(prove::Arguments),
+    Check(check::Arguments),
+    Lessons(lessons::Arguments),
     Capture(capture::Arguments),
     Devices(devices::Arguments),
     Scenes(scenes::Arguments),
@@ -71,6 +75,8 @@ fn run(command: Command) -> Result<()> {
         Command::Bench(arguments) => arguments.run(),
         Command::Explain(arguments) => arguments.run(),
         Command::Prove(arguments) => arguments.run(),
+        Command::Check(arguments) => arguments.run(),
+        Command::Lessons(arguments) => arguments.run(),
         Command::Capture(arguments) => arguments.run(),
         Command::Devices(arguments) => arguments.run(),
         Command::Scenes(arguments) => arguments.run(),

@@ -33,7 +33,7 @@ mod stl;
 mod tangents;
 #[cfg(test)]
 mod tests;
-mod text;
+pub(crate) mod text;
 mod texture;
 
 pub(crate) use formats::is_model;

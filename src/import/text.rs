@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 const NON_BREAKING_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
 
 /// Decodes a file, and ends every line with `\n`.
-pub(super) fn decode(bytes: Vec<u8>) -> String {
+pub(crate) fn decode(bytes: Vec<u8>) -> String {
     let mut text = match wide_encoding(&bytes) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
         None => String::from_utf8(bytes).unwrap_or_else(|error| decode_mixed(error.as_bytes())),
@@ -139,7 +139,7 @@ pub(super) fn number(word: &str) -> Result<f64> {
 }
 
 /// A piece of a file, made short and harmless enough for a message.
-pub(super) fn quoted(word: &str) -> String {
+pub(crate) fn quoted(word: &str) -> String {
     const LONGEST: usize = 120;
     let printable = |letter: char| if letter.is_control() { '?' } else { letter };
     let shown: String = word.chars().take(LONGEST).map(printable).collect();
@@ -160,15 +160,17 @@ pub(super) fn invisible_cause(text: &str, line: usize) -> Option<&'static str> {
 }
 
 /// The end of a message about a `word` that is none of the `known` ones.
-pub(super) fn suggestion(word: &str, known: &[&str]) -> String {
+pub(crate) fn suggestion(word: &str, known: &[&str]) -> String {
     let word = word.to_lowercase();
     let letters = word.chars().count();
     let is_near = |name: &&&str| {
+        let name = &name.to_lowercase();
         let typos = strsim::damerau_levenshtein(&word, name);
-        let is_part = letters >= 3 && (name.starts_with(&word) || word.starts_with(**name));
+        let is_part = letters >= 3 && (name.starts_with(&word) || word.starts_with(name));
         is_part || 3 * typos <= letters.max(name.len())
     };
     let likeness = |name: &str| {
+        let name = &name.to_lowercase();
         strsim::jaro_winkler(&word, name) + strsim::normalized_damerau_levenshtein(&word, name)
     };
     let near = known.iter().filter(is_near);

@@ -49,22 +49,24 @@ pub(super) fn assign(plan: &mut Plan) {
             render_pass.attachments = attachments;
         }
     }
-    complete(plan);
+    plan.complete_render_passes();
 }
 
-/// Adds what follows from the attachments and their layouts.
-pub(crate) fn complete(plan: &mut Plan) {
-    for step in 0..plan.steps.len() {
-        let passes = plan.steps[step].passes.clone();
-        let Some(mut render_pass) = plan.steps[step].render_pass.take() else {
-            continue;
-        };
-        let subpass = |pass| subpass(plan, pass, &passes, &render_pass.attachments);
-        render_pass.subpasses = passes.clone().map(subpass).collect();
-        for attachment in &render_pass.attachments {
-            add_load_and_store(plan, attachment, &passes);
+impl Plan {
+    /// Adds what follows from the attachments and their layouts.
+    pub(crate) fn complete_render_passes(&mut self) {
+        for step in 0..self.steps.len() {
+            let passes = self.steps[step].passes.clone();
+            let Some(mut render_pass) = self.steps[step].render_pass.take() else {
+                continue;
+            };
+            let subpass = |pass| subpass(self, pass, &passes, &render_pass.attachments);
+            render_pass.subpasses = passes.clone().map(subpass).collect();
+            for attachment in &render_pass.attachments {
+                add_load_and_store(self, attachment, &passes);
+            }
+            self.steps[step].render_pass = Some(render_pass);
         }
-        plan.steps[step].render_pass = Some(render_pass);
     }
 }
 

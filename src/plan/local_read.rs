@@ -1,31 +1,46 @@
 //! Dynamic rendering in place of subpasses: one instance, with local read between its passes.
 
-use ash::vk::{AccessFlags2 as A, ImageLayout as L};
+use ash::vk::{AccessFlags2 as A, AttachmentLoadOp, ImageLayout as L};
 
 use super::{Access, Hazard, Plan, ResourceId, Scope, Use};
 
-/// No layout can change inside an instance, so each attachment gets one that suits all its uses.
-pub(super) fn unify_layouts(plan: &mut Plan) {
-    for pass in (0..plan.passes.len())
-        .filter(|&pass| plan.is_dynamic(pass))
-        .collect::<Vec<_>>()
-    {
-        let passes = plan.step_of(pass).passes.clone();
-        for index in 0..plan.accesses[pass].len() {
-            let access = plan.accesses[pass][index];
-            if !access.attachment || access.layout == L::GENERAL {
-                continue;
-            }
-            let mut uses = plan.passes[passes.clone()]
-                .iter()
-                .flat_map(|pass| pass.uses_of(access.resource));
-            let differs = |(_, other): (usize, &Access)| other.layout != access.layout;
-            if uses.any(|usage| usage == Use::Input) {
-                plan.accesses[pass][index].layout = L::RENDERING_LOCAL_READ_KHR;
-            } else if plan.users(access.resource, passes.clone()).any(differs) {
-                plan.accesses[pass][index].layout = L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
+impl Plan {
+    /// No layout can change inside an instance, so each attachment gets one that suits all its uses.
+    pub(crate) fn unify_layouts(&mut self) {
+        for pass in 0..self.passes.len() {
+            for index in 0..self.accesses[pass].len() {
+                if self.is_dynamic(pass) && self.accesses[pass][index].attachment {
+                    self.accesses[pass][index].layout =
+                        one_layout(self, pass, &self.accesses[pass][index]);
+                }
             }
         }
+    }
+}
+
+fn one_layout(plan: &Plan, pass: usize, access: &Access) -> L {
+    let (id, passes) = (access.resource, plan.step_of(pass).passes.clone());
+    let mut uses = plan.passes[passes.clone()]
+        .iter()
+        .flat_map(|pass| pass.uses_of(id));
+    let layouts = || {
+        plan.users(id, passes.clone())
+            .map(|(_, other)| other.layout)
+    };
+    // A frame file's lone raster step may read an input that it has not loaded as an attachment.
+    let is_unloaded = plan
+        .attachment(pass, id)
+        .is_some_and(|attachment| attachment.load == AttachmentLoadOp::NONE_KHR);
+    if layouts().any(|layout| layout == L::GENERAL) {
+        L::GENERAL
+    } else if !is_unloaded && uses.any(|usage| usage == Use::Input) {
+        L::RENDERING_LOCAL_READ_KHR
+    } else if layouts().all(|layout| layout == access.layout) {
+        access.layout
+    } else if plan.resource(id).has_depth() {
+        L::DEPTH_STENCIL_ATTACHMENT_OPTIMAL
+    } else {
+        L::GENERAL
     }
 }
 
@@ -36,7 +51,8 @@ pub(super) fn from_outside(plan: &Plan, pass: usize, first: &Access) -> (Access,
     for (user, access) in plan.users(first.resource, pass..plan.step_of(pass).passes.end) {
         if !incoming.writes() {
             incoming.read |= access.read;
-            incoming.write |= access.write;
+            // A later pass writes after the instance's own reads, so it needs only order.
+            incoming.write |= Scope::new(access.write.stages, A::NONE);
         }
         let earlier = if access.writes() {
             Scope::NONE

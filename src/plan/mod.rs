@@ -27,7 +27,6 @@ mod synchronisation;
 #[cfg(test)]
 mod tests;
 mod uses;
-#[allow(dead_code, reason = "for `prove --bits` and `check`")]
 mod validity;
 
 use std::ops::Range;
@@ -35,7 +34,6 @@ use std::ops::Range;
 use ash::vk;
 
 pub(crate) use attachments::{Attachment, Subpass};
-#[allow(unused_imports, reason = "for `prove --bits`")]
 pub(crate) use removal::{Bit, Mask};
 pub(crate) use resource::{Life, Resource, ResourceId, Shape};
 pub(crate) use style::Style;
@@ -128,10 +126,54 @@ impl Plan {
         Self::new(self.resources.clone(), self.declared.clone(), style)
     }
 
+    /// The same steps, load and store ops and shared memory, with layouts and synchronisation
+    /// planned afresh.
+    pub(crate) fn replanned(&self) -> Self {
+        let mut plan = Self {
+            repeats: self.repeats,
+            start_layouts: self.start_layouts.clone(),
+            slots: self.slots.clone(),
+            steps: self.steps.clone(),
+            ..Self::blank(self.resources.clone(), self.declared.clone(), self.style)
+        };
+        plan.unify_layouts();
+        for (pass, old) in self.accesses.iter().enumerate() {
+            let step = self.step_of(pass).passes.clone();
+            for (
+                index,
+                &Access {
+                    resource,
+                    start,
+                    attachment,
+                    ..
+                },
+            ) in old.iter().enumerate()
+            {
+                let layouts = plan
+                    .users(resource, step.clone())
+                    .map(|(_, user)| user.layout);
+                let layouts: Vec<_> = layouts.collect();
+                let access = &mut plan.accesses[pass][index];
+                access.start = start;
+                // Within a render pass, only an attachment can change its layout.
+                if !attachment && layouts.iter().any(|&layout| layout != access.layout) {
+                    access.layout = vk::ImageLayout::GENERAL;
+                }
+                if let Some(attachment) = plan.attachment_mut(pass, resource) {
+                    attachment.final_layout = layouts[layouts.len() - 1];
+                }
+            }
+        }
+        plan.complete_render_passes();
+        ordering::synchronise(&mut plan);
+        plan.prune();
+        plan
+    }
+
     fn unpruned(resources: Vec<Resource>, passes: Vec<Pass>, style: Style) -> Self {
         let mut plan = Self::blank(resources, passes, style);
         plan.steps = grouping::steps(&plan);
-        local_read::unify_layouts(&mut plan);
+        plan.unify_layouts();
         attachments::assign(&mut plan);
         plan.slots = aliasing::slots(&plan);
         ordering::synchronise(&mut plan);
@@ -225,6 +267,20 @@ impl Plan {
         attachments
             .iter()
             .find(|attachment| attachment.resource == resource)
+    }
+
+    pub(crate) fn attachment_mut(
+        &mut self,
+        pass: usize,
+        resource: ResourceId,
+    ) -> Option<&mut Attachment> {
+        let step = self.steps.partition_point(|step| step.passes.end <= pass);
+        let mut attachments = self.steps[step]
+            .render_pass
+            .as_mut()?
+            .attachments
+            .iter_mut();
+        attachments.find(|attachment| attachment.resource == resource)
     }
 
     pub(crate) fn resource(&self, id: ResourceId) -> &Resource {

@@ -76,13 +76,12 @@ fn walk(plan: &mut Plan, histories: &mut [History]) -> Vec<Synchronisation> {
             if opens && access.start != Start::Keep {
                 history.layout = L::UNDEFINED;
             }
-            if opens && access.attachment {
-                let layout = if in_instance {
+            if let Some(attachment) = plan.attachment_mut(pass, access.resource).filter(|_| opens) {
+                attachment.initial_layout = if in_instance {
                     access.layout
                 } else {
                     history.layout
                 };
-                set_initial_layout(plan, pass, access.resource, layout);
             }
             if access.is_presentation() {
                 present(plan, pass, &access, history, &mut syncs);
@@ -102,7 +101,13 @@ fn walk(plan: &mut Plan, histories: &mut [History]) -> Vec<Synchronisation> {
                 for (from, hazard, src, dst) in local_read::hazards(plan, pass, access.resource) {
                     let subject = Subject {
                         from: Some(from),
-                        ..Subject::new(plan, access.resource, [access.layout; 2], hazard, pass)
+                        ..Subject::new(
+                            &plan.resources,
+                            access.resource,
+                            [access.layout; 2],
+                            hazard,
+                            pass,
+                        )
                     };
                     add(
                         &mut syncs,
@@ -186,7 +191,8 @@ fn order(
     if only_order && matches!(place(None), Place::Before(_)) {
         dst.access = A::NONE;
     }
-    let subject = |layouts, hazard| Subject::new(plan, access.resource, layouts, hazard, pass);
+    let subject =
+        |layouts, hazard| Subject::new(&plan.resources, access.resource, layouts, hazard, pass);
     for &(earlier, hazard) in &sources {
         let subject = |layouts| Subject {
             from: Some(earlier.pass),
@@ -231,6 +237,10 @@ fn order(
             ..History::default()
         };
     }
+    // The host has waited for a fence, and so for all the readers before it.
+    if access.usage == Use::HostRead {
+        history.reads.clear();
+    }
     if !access.writes() {
         history.reads.push(this);
         if !access.attachment && !history.shows(access) {
@@ -260,7 +270,7 @@ fn present(
     let resource = access.resource;
     let subject = |from, to, layouts, hazard| Subject {
         from: Some(from),
-        ..Subject::new(plan, resource, layouts, hazard, to)
+        ..Subject::new(&plan.resources, resource, layouts, hazard, to)
     };
     if access.usage == Use::Acquire {
         let Some((to, first)) = plan.users(resource, pass + 1..plan.passes.len()).next() else {
@@ -325,19 +335,5 @@ fn add(syncs: &mut Vec<Synchronisation>, new: Synchronisation, subject: Subject)
         Some(known) if subject.hazard <= known.hazard && subject.to == known.to => *known = subject,
         Some(_) => {}
         None => sync.subjects.push(subject),
-    }
-}
-
-fn set_initial_layout(plan: &mut Plan, pass: usize, resource: ResourceId, layout: vk::ImageLayout) {
-    let step = plan
-        .steps
-        .iter_mut()
-        .find(|step| step.passes.contains(&pass));
-    let render_pass = step.and_then(|step| step.render_pass.as_mut());
-    let attachments = render_pass
-        .into_iter()
-        .flat_map(|render_pass| &mut render_pass.attachments);
-    for attachment in attachments.filter(|attachment| attachment.resource == resource) {
-        attachment.initial_layout = layout;
     }
 }

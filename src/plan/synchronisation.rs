@@ -4,7 +4,7 @@ use std::ops::{BitOr, BitOrAssign};
 
 use ash::vk;
 
-use super::{Plan, ResourceId};
+use super::{Resource, ResourceId};
 
 /// Pipeline stages, and the memory accesses in them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -272,7 +272,7 @@ impl Synchronisation {
 impl Subject {
     /// With no earlier pass to wait for yet.
     pub fn new(
-        plan: &Plan,
+        resources: &[Resource],
         resource: ResourceId,
         [old_layout, new_layout]: [vk::ImageLayout; 2],
         hazard: Hazard,
@@ -280,8 +280,8 @@ impl Subject {
     ) -> Self {
         Self {
             resource,
-            name: plan.resource(resource).name.clone(),
-            is_image: plan.resource(resource).size().is_some(),
+            name: resources[resource.0].name.clone(),
+            is_image: resources[resource.0].size().is_some(),
             old_layout,
             new_layout,
             hazard,

@@ -44,7 +44,6 @@ pub(crate) enum Use {
     VertexRead,
     IndexRead,
     /// The arguments of an indirect draw or dispatch.
-    #[allow(dead_code, reason = "no pass draws indirectly yet")]
     IndirectRead,
     UniformRead,
     HostRead,
@@ -103,7 +102,8 @@ impl Access {
 
     /// What later passes have to wait for. Only writes have to be made available.
     pub fn outgoing(&self) -> Scope {
-        Scope::new(self.read.stages, A::NONE) | self.write
+        // The host has finished reading by the time it submits more.
+        Scope::new(self.read.stages & !S::HOST, A::NONE) | self.write
     }
 
     pub fn is_presentation(&self) -> bool {

@@ -47,7 +47,9 @@ impl Plan {
                         "nothing can change to the layout {:?}",
                         change.new_layout
                     )),
-                    new => misfit(image, change.old_layout).or_else(|| misfit(image, new)),
+                    new => image
+                        .misfit(change.old_layout)
+                        .or_else(|| image.misfit(new)),
                 }
             }),
             _ => None,
@@ -91,22 +93,20 @@ fn misplaced_stage(
     (wrong != S::NONE).then(|| format!("its {side} stages include {wrong:?}, but {rule}"))
 }
 
-/// Why `image` can never be in `layout`.
-pub(crate) fn misfit(image: &Resource, layout: L) -> Option<String> {
-    let name = format!("{layout:?}");
-    let (for_depth, for_color) = (
-        name.contains("DEPTH") || name.contains("STENCIL"),
-        name.contains("COLOR"),
-    );
-    let is_wrong = match image.has_depth() {
-        true => for_color,
-        false => for_depth,
-    };
-    is_wrong.then(|| {
-        format!(
-            "`{}` has the format {:?}, which cannot be in the layout {name}",
-            image.name,
-            image.format()
-        )
-    })
+impl Resource {
+    /// Why it can never be in `layout`.
+    pub fn misfit(&self, layout: L) -> Option<String> {
+        let name = format!("{layout:?}");
+        let is_wrong = match self.has_depth() {
+            true => name.contains("COLOR"),
+            false => name.contains("DEPTH"),
+        };
+        is_wrong.then(|| {
+            format!(
+                "`{}` has the format {:?}, which cannot be in {name}",
+                self.name,
+                self.format()
+            )
+        })
+    }
 }

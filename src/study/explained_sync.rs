@@ -68,7 +68,8 @@ impl Sync {
             src: Masks::new(sync.src),
             dst: Masks::new(sync.dst),
             why: sync.why.clone(),
-            before: name(sync.place.pass()),
+            // A frame file may end in a barrier, which is then ahead of the next frame.
+            before: name(sync.place.pass() % plan.passes.len()),
             by_region: sync.by_region,
             resources,
         }

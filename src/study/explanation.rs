@@ -81,6 +81,18 @@ impl Explanation {
         lighting: &'static str,
         device: String,
     ) -> Self {
+        Self {
+            scene,
+            size,
+            lighting,
+            device,
+            attachment_bytes: Traffic::new(plan),
+            ..Self::of_plan(plan)
+        }
+    }
+
+    /// With no scene behind it, and so no traffic.
+    pub fn of_plan(plan: &Plan) -> Self {
         let (mut passes, mut render_passes) = (Vec::new(), Vec::new());
         for step in &plan.steps {
             let number = step.render_pass.as_ref().map(|_| render_passes.len());
@@ -105,10 +117,10 @@ impl Explanation {
         let resources =
             (0..plan.resources.len()).map(|index| Resource::new(plan, ResourceId(index)));
         Self {
-            scene,
-            size,
-            lighting,
-            device,
+            scene: String::new(),
+            size: [0; 2],
+            lighting: "",
+            device: String::new(),
             resources: resources.collect(),
             passes,
             render_passes,
@@ -118,7 +130,7 @@ impl Explanation {
                 .filter(|sync| sync.is_recorded())
                 .map(|sync| Sync::new(plan, sync))
                 .collect(),
-            attachment_bytes: Traffic::new(plan),
+            attachment_bytes: Traffic::default(),
         }
     }
 

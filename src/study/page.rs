@@ -4,16 +4,44 @@
 use std::collections::HashMap;
 
 use super::explained_sync::Sync;
-use super::explanation::{Explanation, Pass, RenderPass, Resource};
+use super::explanation::{Explanation, Pass, RenderPass, Resource, Usage};
 use super::thumbnails::Thumbnail;
 use super::traffic;
 
 type Thumbnails = HashMap<String, Thumbnail>;
 
+/// What differs between the page of a scene's frame and that of a frame file.
+#[derive(Default)]
+pub(super) struct Extras<'a> {
+    pub title: String,
+    pub summary: String,
+    /// Markup for before the diagram, and for the end.
+    pub opening: String,
+    pub closing: String,
+    /// Markup for the cell of a pass and a resource, or with `None` for the head of its row.
+    pub marks: HashMap<(&'a str, Option<&'a str>), String>,
+    pub thumbnails: Option<&'a Thumbnails>,
+}
+
 impl Explanation {
     pub fn to_html(&self, thumbnails: &Thumbnails) -> String {
-        let (title, device, totals) =
-            (escaped(&self.title()), escaped(&self.device), self.totals());
+        let closing = format!(
+            "<h2>Attachment traffic on a tile-based GPU</h2>\n{}\n<p>{}</p>\n\n\
+             <h2>Resources, as the frame leaves them</h2>\n<div class=\"figures\">\n{}</div>\n",
+            facts(self.attachment_bytes.rows()),
+            traffic::METHOD,
+            each(&self.resources, |resource| figure(resource, thumbnails))
+        );
+        self.page(&Extras {
+            title: self.title(),
+            summary: format!("{}, on {}", self.totals(), self.device),
+            closing,
+            thumbnails: Some(thumbnails),
+            ..Extras::default()
+        })
+    }
+
+    pub(super) fn page(&self, extras: &Extras<'_>) -> String {
         let style = include_str!("page.css");
         let highlights = each(0..self.syncs.len(), |index| {
             format!("body:has(.choice{index}:target) .sync{index} {{ outline: var(--chosen); }}\n")
@@ -22,7 +50,7 @@ impl Explanation {
             format!(
                 "<th scope=col>{}{}</th>",
                 escaped(&resource.name),
-                image(resource, thumbnails)
+                each(extras.thumbnails, |thumbnails| image(resource, thumbnails))
             )
         });
         let rows = each(self.steps(), |(render_pass, passes)| {
@@ -33,51 +61,63 @@ impl Explanation {
             };
             format!(
                 "<tbody{class}>\n{}</tbody>\n",
-                each(passes, |pass| self.row(pass))
+                each(passes, |pass| self.row(pass, extras))
             )
         });
         let choices = each(self.syncs.iter().enumerate(), |(index, sync)| {
             choice(index, sync)
         });
         let render_passes = each(&self.render_passes, render_pass);
-        let traffic = facts(self.attachment_bytes.rows());
-        let figures = each(&self.resources, |resource| figure(resource, thumbnails));
         format!(
             include_str!("page.html"),
-            title = title,
-            device = device,
-            totals = totals,
+            title = escaped(&extras.title),
+            summary = escaped(&extras.summary),
+            opening = extras.opening,
             style = style,
             highlights = highlights,
             columns = columns,
             rows = rows,
             choices = choices,
             render_passes = render_passes,
-            traffic = traffic,
-            method = traffic::METHOD,
-            figures = figures,
+            closing = extras.closing,
         )
     }
 
-    fn row(&self, pass: &Pass) -> String {
+    fn row(&self, pass: &Pass, extras: &Extras<'_>) -> String {
         let kind = pass
             .subpass
             .map_or(pass.kind.to_owned(), |number| format!("subpass {number}"));
-        let cells = each(&self.resources, |resource| self.cell(pass, resource));
+        let marks = |resource| {
+            extras
+                .marks
+                .get(&(&pass.name, resource))
+                .map_or("", String::as_str)
+        };
+        let cells = each(&self.resources, |resource| {
+            match pass
+                .uses
+                .iter()
+                .find(|usage| usage.resource == resource.name)
+            {
+                Some(usage) => self.cell(pass, usage, marks(Some(&resource.name))),
+                None => "<td></td>".to_owned(),
+            }
+        });
         format!(
-            "<tr><th scope=row>{}<small>{kind}</small></th>{cells}</tr>\n",
-            escaped(&pass.name)
+            "<tr><th scope=row>{}<small>{kind}</small>{}</th>{cells}</tr>\n",
+            escaped(&pass.name),
+            marks(None)
         )
     }
 
-    /// What `pass` does to `resource`, below the synchronisations that it waits at.
-    fn cell(&self, pass: &Pass, resource: &Resource) -> String {
+    /// What `pass` does to a resource, below the synchronisations that it waits at.
+    fn cell(&self, pass: &Pass, usage: &Usage, marks: &str) -> String {
         let (mut links, mut classes) = (String::new(), String::new());
         for (index, sync) in self.syncs.iter().enumerate() {
             for subject in sync
                 .resources
                 .iter()
-                .filter(|subject| subject.name == resource.name)
+                .filter(|subject| subject.name == usage.resource)
             {
                 if subject.to == pass.name {
                     let (id, kind, hazard) =
@@ -92,13 +132,6 @@ impl Explanation {
                 }
             }
         }
-        let Some(usage) = pass
-            .uses
-            .iter()
-            .find(|usage| usage.resource == resource.name)
-        else {
-            return "<td></td>".to_owned();
-        };
         let (class, word) = match (usage.reads, usage.writes) {
             (true, true) => ("writes", "update"),
             (false, true) => ("writes", "write"),
@@ -107,7 +140,7 @@ impl Explanation {
         };
         let layout = each(&usage.layout, |layout| format!(", in {layout}"));
         format!(
-            "<td>{links}<span class=\"{class}{classes}\" title=\"{}{layout}\">{word}</span></td>",
+            "<td>{marks}{links}<span class=\"{class}{classes}\" title=\"{}{layout}\">{word}</span></td>",
             usage.role
         )
     }
@@ -174,12 +207,12 @@ fn facts(facts: impl IntoIterator<Item = (&'static str, String)>) -> String {
     format!("<dl>{entries}</dl>")
 }
 
-fn each<T>(items: impl IntoIterator<Item = T>, html: impl FnMut(T) -> String) -> String {
+pub(super) fn each<T>(items: impl IntoIterator<Item = T>, html: impl FnMut(T) -> String) -> String {
     items.into_iter().map(html).collect()
 }
 
 /// The planner's sentences have names between backticks.
-fn prose(text: &str) -> String {
+pub(super) fn prose(text: &str) -> String {
     each(
         escaped(text).split('`').enumerate(),
         |(index, piece)| match index % 2 {
@@ -190,7 +223,7 @@ fn prose(text: &str) -> String {
 }
 
 /// For text, and for attributes in double quotes.
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

@@ -173,7 +173,7 @@ pub(crate) fn with_redundant_barrier(mut plan: Plan) -> Result<Plan> {
         subjects: vec![Subject {
             previous_frame: true,
             ..Subject::new(
-                &plan,
+                &plan.resources,
                 access.resource,
                 layouts,
                 Hazard::WriteAfterRead,

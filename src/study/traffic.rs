@@ -12,7 +12,7 @@ pub(super) const METHOD: &str = "Merged has subpasses wherever the passes allow;
     stores the attachments after every subpass.";
 
 /// Bytes a frame, with the same passes as subpasses and as separate render passes.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub(super) struct Traffic {
     merged: Moved,
     split: Moved,

@@ -71,22 +71,9 @@ pub(super) fn find(
         _ => link.holds_back.contains(demand.to.stages),
     };
 
-    let past = |event: &Event| {
-        links.partition_point(|link| {
-            (link.order.0, link.order.1) <= (event.operation.frame, event.tick)
-        })
-    };
-    let start = earlier
-        .before
-        .first()
-        .copied()
-        .unwrap_or_else(|| past(earlier));
-    let end = later
-        .after
-        .last()
-        .map_or_else(|| past(later), |last| last + 1);
     let (mut reached, mut ends_of_chains): (Vec<Reached>, Vec<usize>) = Default::default();
-    for (index, link) in links.iter().enumerate().take(end).skip(start) {
+    for index in demand.links.clone() {
+        let link = &links[index];
         let is_own = [earlier, later]
             .iter()
             .any(|event| link.covers(event.operation.resource));

@@ -1,8 +1,11 @@
 //! Follows each piece of memory through the timeline, and notes what has to be ordered.
 
+use std::ops::Range;
+
 use ash::vk::{ImageLayout as L, PipelineStageFlags2 as S};
 
 use super::events::{self, Action, Event};
+use super::links::Link;
 use super::{Cause, Operation};
 use crate::plan::{Hazard, Plan, Scope};
 
@@ -13,6 +16,8 @@ pub(super) struct Demand {
     pub from: Scope,
     pub to: Scope,
     pub hazard: Hazard,
+    /// The links that stand between the two.
+    pub links: Range<usize>,
 }
 
 /// What has happened to a piece of memory since it was last written.
@@ -22,7 +27,19 @@ struct Since {
     reads: Vec<usize>,
 }
 
-pub(super) fn demands(plan: &Plan, events: &[Event]) -> Vec<Demand> {
+pub(super) fn demands(plan: &Plan, links: &[Link], events: &[Event]) -> Vec<Demand> {
+    let past = |event: &Event| {
+        links.partition_point(|link| {
+            (link.order.0, link.order.1) <= (event.operation.frame, event.tick)
+        })
+    };
+    let start = |event: &Event| event.before.first().copied().unwrap_or_else(|| past(event));
+    let end = |event: &Event| {
+        event
+            .after
+            .last()
+            .map_or_else(|| past(event), |last| last + 1)
+    };
     let slot_of = plan.slot_numbers();
     let mut memory = vec![Since::default(); plan.slots.len()];
     let mut demands = Vec::new();
@@ -47,6 +64,7 @@ pub(super) fn demands(plan: &Plan, events: &[Event]) -> Vec<Demand> {
                         from,
                         to,
                         hazard,
+                        links: start(before)..end(event),
                     });
                 }
             }
@@ -63,6 +81,10 @@ pub(super) fn demands(plan: &Plan, events: &[Event]) -> Vec<Demand> {
                 demand(read, Hazard::WriteAfterRead);
             }
             since.write = Some(later);
+        }
+        // The host has waited for a fence, and so for all the readers before it.
+        if event.reads.iter().any(|read| read.stages == S::HOST) {
+            since.reads.clear();
         }
         if !event.reads.is_empty() {
             since.reads.push(later);
@@ -108,7 +130,8 @@ enum Contents {
     Unknown,
     /// Written in this frame of the two, or there from the start.
     Written(Option<usize>),
-    Lost(Operation),
+    /// By this, when the image was in that layout.
+    Lost(Operation, L),
 }
 
 /// Every wrong layout, and every read of contents that were thrown away.
@@ -127,6 +150,8 @@ pub(super) fn layout_faults(plan: &Plan, events: &[Event]) -> Vec<(Operation, Ca
     for event in events {
         let operation = event.operation;
         let id = operation.resource.0;
+        let actual = layouts[id];
+        // After a fault it goes on as if the layout had been right, so that one mistake is one fault.
         let (expected, next) = match operation.action {
             Action::Transition {
                 old: L::UNDEFINED,
@@ -134,41 +159,35 @@ pub(super) fn layout_faults(plan: &Plan, events: &[Event]) -> Vec<(Operation, Ca
                 ..
             } => (None, new),
             Action::Transition { old, new, .. } => (Some(old), new),
-            Action::Use(layout) => (Some(layout), layouts[id]),
-            Action::Expect { layout, .. } => (Some(layout), layouts[id]),
-            Action::Present => (Some(L::PRESENT_SRC_KHR), layouts[id]),
-            Action::Acquire | Action::Load | Action::Store => (None, layouts[id]),
+            Action::Use(layout) => (Some(layout), layout),
+            Action::Expect { layout, .. } => (Some(layout), layout),
+            Action::Present => (Some(L::PRESENT_SRC_KHR), L::PRESENT_SRC_KHR),
+            Action::Acquire | Action::Load | Action::Store => (None, actual),
         };
-        if let Some(expected) = expected.filter(|&expected| expected != layouts[id]) {
-            faults.push((
-                operation,
-                Cause::WrongLayout {
-                    expected,
-                    actual: layouts[id],
-                },
-            ));
+        if let Some(expected) = expected.filter(|&expected| expected != actual) {
+            faults.push((operation, Cause::WrongLayout { expected, actual }));
         }
         layouts[id] = next;
 
-        let lose = |contents: &mut Contents| {
+        let lose = |contents: &mut Contents, layout: L| {
             *contents = match *contents {
                 Contents::Written(frame) if frame.is_none_or(|frame| frame == operation.frame) => {
-                    Contents::Lost(operation)
+                    Contents::Lost(operation, layout)
                 }
                 Contents::Written(_) => Contents::Unknown,
                 other => other,
             }
         };
-        if let (Contents::Lost(by), false) = (contents[id], event.reads.is_empty()) {
-            faults.push((operation, Cause::Discarded { by }));
+        if let (Contents::Lost(by, layout), false) = (contents[id], event.reads.is_empty()) {
+            faults.push((operation, Cause::Discarded { by, layout }));
             contents[id] = Contents::Unknown;
         }
         match operation.action {
             Action::Transition {
                 old: L::UNDEFINED, ..
-            } => lose(&mut contents[id]),
+            } => lose(&mut contents[id], actual),
             Action::Transition { .. } => {}
-            Action::Store if !is_stored(plan, operation) => lose(&mut contents[id]),
+            Action::Store if !is_stored(plan, operation) => lose(&mut contents[id], actual),
             Action::Store => {}
             _ if event.writes.is_empty() => {}
             // What was there from the start is meant to last from frame to frame.
@@ -181,7 +200,7 @@ pub(super) fn layout_faults(plan: &Plan, events: &[Event]) -> Vec<(Operation, Ca
         if !event.writes.is_empty() {
             for alias in plan.slots[slot_of[id]].iter().filter(|alias| alias.0 != id) {
                 layouts[alias.0] = L::UNDEFINED;
-                lose(&mut contents[alias.0]);
+                lose(&mut contents[alias.0], L::UNDEFINED);
             }
         }
     }

@@ -25,6 +25,8 @@ pub(crate) enum Action {
         barrier: Option<usize>,
         old: L,
         new: L,
+        /// Whether it is to an attachment's final layout.
+        last: bool,
     },
     /// A layout that a barrier or a render pass expects, and leaves as it is.
     Expect {
@@ -57,6 +59,12 @@ pub(super) struct Event {
     /// The links that a layout change comes after the first half of, and before the second half of.
     pub after: Vec<usize>,
     pub before: Vec<usize>,
+}
+
+impl Event {
+    pub fn is_transition(&self) -> bool {
+        matches!(self.operation.action, Action::Transition { .. })
+    }
 }
 
 /// In the order of the timeline.
@@ -131,7 +139,16 @@ impl Timeline<'_> {
         let subject = &self.plan.syncs[sync].subjects[0];
         let (barrier, old, new) = (link.sync, subject.old_layout, subject.new_layout);
         if old != new {
-            let event = self.push(pass, resource, Action::Transition { barrier, old, new });
+            let event = self.push(
+                pass,
+                resource,
+                Action::Transition {
+                    barrier,
+                    old,
+                    new,
+                    last: false,
+                },
+            );
             (event.after, event.before) = (vec![index], vec![index]);
         } else if old != L::UNDEFINED {
             self.push(
@@ -224,7 +241,7 @@ impl Timeline<'_> {
         }
         let plan = self.plan;
         let uses = |subpass: usize| plan.access(subpass, resource).is_some();
-        let after = self.dependencies(pass, |place| match place {
+        let after = self.dependencies(pass, resource, |place| match place {
             Place::Dependency { from: None, to } => uses(to),
             Place::Dependency {
                 from: Some(from), ..
@@ -234,6 +251,7 @@ impl Timeline<'_> {
         });
         let before = self.dependencies(
             pass,
+            resource,
             |place| matches!(place, Place::Dependency { to, .. } if to == pass),
         );
         let event = self.push(
@@ -243,6 +261,7 @@ impl Timeline<'_> {
                 barrier: None,
                 old,
                 new,
+                last: false,
             },
         );
         (event.after, event.before) = (after, before);
@@ -261,6 +280,7 @@ impl Timeline<'_> {
         let uses = |subpass: usize| plan.access(subpass, resource).is_some();
         let exits = self.dependencies(
             pass,
+            resource,
             |place| matches!(place, Place::Exit(from) if uses(from)),
         );
         let event = self.push(
@@ -270,13 +290,19 @@ impl Timeline<'_> {
                 barrier: None,
                 old,
                 new,
+                last: true,
             },
         );
         (event.after, event.before) = (exits.clone(), exits);
     }
 
     /// Those of the render pass around `pass`, in this frame.
-    fn dependencies(&self, pass: usize, wanted: impl Fn(Place) -> bool) -> Vec<usize> {
+    fn dependencies(
+        &self,
+        pass: usize,
+        resource: ResourceId,
+        wanted: impl Fn(Place) -> bool,
+    ) -> Vec<usize> {
         let (step, base) = (
             &self.plan.step_of(pass).passes,
             self.frame * self.plan.passes.len(),
@@ -287,7 +313,9 @@ impl Timeline<'_> {
         };
         (index(base + step.start)..index(base + step.end + 1))
             .filter(|&link| {
-                step.contains(&self.links[link].place.pass()) && wanted(self.links[link].place)
+                step.contains(&self.links[link].place.pass())
+                    && self.links[link].covers(resource)
+                    && wanted(self.links[link].place)
             })
             .collect()
     }

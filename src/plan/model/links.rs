@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
+use ash::vk::{AccessFlags2 as A, PipelineStageFlags2 as S};
 
 use crate::plan::masks::{self, ATTACHMENT_ACCESSES, GRAPHICS};
 use crate::plan::{Place, Plan, ResourceId, Scope, Synchronisation};
@@ -38,17 +38,16 @@ pub(super) fn links(plan: &Plan) -> Vec<Link> {
     let mut links = Vec::new();
     for frame in 0..if plan.repeats { 2 } else { 1 } {
         for (index, sync) in plan.syncs.iter().enumerate() {
-            if sync.is_recorded() {
-                links.push(Link::new(plan, frame, sync, Some(index)));
-            }
+            links.push(Link::new(plan, frame, sync, Some(index)));
         }
-        for sync in &implicit {
+        for (sync, attachment) in &implicit {
             let exists = plan
                 .syncs
                 .iter()
                 .all(|explicit| explicit.place != sync.place);
             links.push(Link {
                 exists,
+                only: Some(*attachment),
                 ..Link::new(plan, frame, sync, None)
             });
         }
@@ -57,35 +56,39 @@ pub(super) fn links(plan: &Plan) -> Vec<Link> {
     links
 }
 
-/// What a render pass has around its first and last layout changes, where it is given nothing.
-fn implicit_dependencies(plan: &Plan) -> Vec<Synchronisation> {
-    let mut syncs: Vec<Synchronisation> = Vec::new();
+/// What a render pass has around an attachment's first and last layout changes, where it is given
+/// nothing. Each is taken to reach its own attachment and no other.
+fn implicit_dependencies(plan: &Plan) -> Vec<(Synchronisation, ResourceId)> {
+    let writes = A::COLOR_ATTACHMENT_WRITE | A::DEPTH_STENCIL_ATTACHMENT_WRITE;
+    let [entry, exit] =
+        [ATTACHMENT_ACCESSES, writes].map(|access| Scope::new(S::ALL_COMMANDS, access));
+    let mut syncs = Vec::new();
     for step in &plan.steps {
         let objects = step
             .render_pass
             .iter()
             .filter(|render_pass| !render_pass.dynamic);
         for attachment in objects.flat_map(|render_pass| &render_pass.attachments) {
-            let users = || plan.users(attachment.resource, step.passes.clone());
-            let differs = |layout: L| {
-                move |&(_, access): &(usize, &crate::plan::Access)| access.layout != layout
-            };
-            if let Some((to, _)) = users().next().filter(differs(attachment.initial_layout)) {
-                let dst = Scope::new(S::ALL_COMMANDS, ATTACHMENT_ACCESSES);
-                syncs.push(Synchronisation::global(
-                    Place::Dependency { from: None, to },
-                    Scope::NONE,
-                    dst,
+            let id = attachment.resource;
+            let users = || plan.users(id, step.passes.clone());
+            if let Some((to, first)) = users().next()
+                && first.layout != attachment.initial_layout
+            {
+                syncs.push((
+                    Synchronisation::new(Place::Dependency { from: None, to }, Scope::NONE, entry),
+                    id,
                 ));
             }
-            if let Some((from, _)) = users().next_back().filter(differs(attachment.final_layout)) {
-                let writes = A::COLOR_ATTACHMENT_WRITE | A::DEPTH_STENCIL_ATTACHMENT_WRITE;
-                let src = Scope::new(S::ALL_COMMANDS, writes);
-                syncs.push(Synchronisation::global(Place::Exit(from), src, Scope::NONE));
+            if let Some((from, last)) = users().next_back()
+                && last.layout != attachment.final_layout
+            {
+                syncs.push((
+                    Synchronisation::new(Place::Exit(from), exit, Scope::NONE),
+                    id,
+                ));
             }
         }
     }
-    syncs.dedup();
     syncs
 }
 

@@ -8,6 +8,7 @@ mod chains;
 mod demands;
 mod events;
 mod links;
+mod purpose;
 
 use ash::vk::ImageLayout;
 
@@ -17,6 +18,7 @@ use demands::Demand;
 use events::Event;
 pub(crate) use events::{Action, Operation};
 use links::Link;
+pub(crate) use purpose::Pairs;
 
 /// Something that a plan gets wrong.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,13 +39,15 @@ pub(crate) enum Cause {
         from: Scope,
         to: Scope,
         lacks: Need,
+        /// The synchronisation that stands where one is needed, by its index in the plan.
+        meant: Option<usize>,
     },
     WrongLayout {
         expected: ImageLayout,
         actual: ImageLayout,
     },
-    /// It reads what was thrown away.
-    Discarded { by: Operation },
+    /// It reads what was thrown away, when the image was really in `layout`.
+    Discarded { by: Operation, layout: ImageLayout },
 }
 
 pub(crate) fn violations(plan: &Plan) -> Vec<Violation> {
@@ -66,7 +70,7 @@ impl Model {
     pub fn new(plan: &Plan, reach: Reach) -> Self {
         let links = links::links(plan);
         let events = events::events(plan, &links);
-        let demands = demands::demands(plan, &events);
+        let demands = demands::demands(plan, &links, &events);
         let mut model = Self {
             chains: vec![None; demands.len()],
             relied_on: vec![Vec::new(); links.len()],
@@ -103,9 +107,23 @@ impl Model {
     /// Gives a synchronisation narrower masks, or with `None` removes it, if all that is ordered
     /// stays so. Says whether it did. `sync` is an index into the plan as it first was.
     pub fn weaken(&mut self, sync: usize, masks: Option<(Scope, Scope)>) -> bool {
-        let own: Vec<usize> = (0..self.links.len())
+        self.judge(sync, masks, true)
+    }
+
+    /// Whether all that is ordered would stay so without a synchronisation.
+    pub fn can_spare(&mut self, sync: usize) -> bool {
+        self.judge(sync, None, false)
+    }
+
+    /// One for each frame.
+    fn links_of(&self, sync: usize) -> Vec<usize> {
+        (0..self.links.len())
             .filter(|&link| self.links[link].sync == Some(sync))
-            .collect();
+            .collect()
+    }
+
+    fn judge(&mut self, sync: usize, masks: Option<(Scope, Scope)>, keep: bool) -> bool {
+        let own = self.links_of(sync);
         let mut undo: Vec<(usize, Link)> = own
             .iter()
             .map(|&link| (link, self.links[link].clone()))
@@ -148,11 +166,13 @@ impl Model {
         let chains = affected
             .iter()
             .map(|&demand| self.chain(demand, Need::WholeImage));
-        let Some(chains) = chains.collect::<Option<Vec<_>>>() else {
+        let chains: Option<Vec<_>> = chains.collect();
+        let holds = chains.is_some();
+        let Some(chains) = chains.filter(|_| keep) else {
             for (index, link) in undo {
                 self.links[index] = link;
             }
-            return false;
+            return holds;
         };
         for (demand, chain) in affected.into_iter().zip(chains) {
             self.rely_on(demand, chain);
@@ -191,6 +211,7 @@ impl Model {
                 from,
                 to,
                 hazard,
+                ..
             } = self.demands[index];
             let needs = [Need::Execution, Need::Availability, Need::Visibility];
             let lacks = needs
@@ -200,6 +221,7 @@ impl Model {
                 earlier: self.events[earlier].operation,
                 from,
                 to,
+                meant: self.meant_for(&self.demands[index]),
                 lacks: lacks.unwrap_or(Need::WholeImage),
             };
             found.push(Violation::new(
@@ -228,7 +250,7 @@ impl Violation {
             Cause::WrongLayout { expected, actual } => {
                 format!("{name} expects the layout {expected:?}, not {actual:?}")
             }
-            Cause::Discarded { by } => {
+            Cause::Discarded { by, .. } => {
                 format!("{} loses the contents before {name}", by.name(plan))
             }
         };
