@@ -90,6 +90,7 @@ fn framing(framing: &Framing) -> Checked {
         has_direction(framing.direction),
         "must not be zero",
     )?;
+    within("zoom", framing.zoom, [0.01, 100.0])?;
     let mut corners = framing.subject.into_iter().flatten();
     corners.try_for_each(|corner| within("subject", corner, ANY))
 }

@@ -60,6 +60,8 @@ pub struct Framing {
     pub direction: Vec3,
     /// Two opposite corners of the box. `None`: the box around all objects.
     pub subject: Option<[Vec3; 2]>,
+    /// Over 1, it comes this many times nearer, for a shape that leaves the box's corners empty.
+    pub zoom: f32,
 }
 
 impl Default for Framing {
@@ -67,6 +69,7 @@ impl Default for Framing {
         Self {
             direction: Vec3::new(-0.35, -0.3, -1.0),
             subject: None,
+            zoom: 1.0,
         }
     }
 }

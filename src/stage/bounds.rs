@@ -63,20 +63,29 @@ impl Aabb {
         if self.is_empty() || self.size() == Vec3::ZERO {
             return Camera::default();
         }
-        const MARGIN: f32 = 1.05;
-        let [right, up, forward] = Camera::new(Vec3::ZERO, direction).axes();
-        let slope = (fov.to_radians() / 2.0).tan() / MARGIN;
-        let distance = self
-            .corners()
-            .into_iter()
-            .fold(0.0, |distance: f32, corner| {
-                let offset = corner - self.center();
-                let aside = (offset.dot(right).abs() / aspect).max(offset.dot(up).abs());
-                distance.max(aside / slope - offset.dot(forward))
-            });
+        let distance = self.distance_to_see(self.corners(), direction, fov, aspect);
+        let [_, _, forward] = Camera::new(Vec3::ZERO, direction).axes();
         Camera {
             fov,
             ..Camera::new(self.center() - forward * distance, self.center())
         }
+    }
+
+    /// How far from the centre a camera that looks at it has to be, to see all `points`.
+    pub fn distance_to_see(
+        &self,
+        points: impl IntoIterator<Item = Vec3>,
+        direction: Vec3,
+        fov: f32,
+        aspect: f32,
+    ) -> f32 {
+        const MARGIN: f32 = 1.05;
+        let [right, up, forward] = Camera::new(Vec3::ZERO, direction).axes();
+        let slope = (fov.to_radians() / 2.0).tan() / MARGIN;
+        points.into_iter().fold(0.0, |distance: f32, point| {
+            let offset = point - self.center();
+            let aside = (offset.dot(right).abs() / aspect).max(offset.dot(up).abs());
+            distance.max(aside / slope - offset.dot(forward))
+        })
     }
 }

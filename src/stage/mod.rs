@@ -70,9 +70,17 @@ impl Stage {
     /// The camera for a picture `aspect` times as wide as high.
     pub fn camera(&self, aspect: f32) -> Camera {
         self.camera.unwrap_or_else(|| {
-            let Framing { direction, subject } = self.scene.framing;
+            let Framing {
+                direction,
+                subject,
+                zoom,
+            } = self.scene.framing;
             let subject = subject.map_or(self.bounds, Aabb::around);
-            subject.framed(direction, 50.0, aspect)
+            let mut camera = subject.framed(direction, Camera::default().fov, aspect);
+            if zoom != 1.0 {
+                camera.position = camera.look_at.lerp(camera.position, 1.0 / zoom);
+            }
+            camera
         })
     }
 }

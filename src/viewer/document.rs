@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 
 use super::watch::Watch;
+use crate::import::is_model;
 use crate::scene::{Camera, SkySource};
 use crate::{Loader, Scene, Stage};
 
@@ -71,6 +72,12 @@ impl Document {
         file_name(&self.source)
     }
 
+    /// Where the open file lies, or else the working directory.
+    pub(super) fn folder(&self) -> PathBuf {
+        let source = std::path::absolute(&self.source).unwrap_or_default();
+        source.parent().map(Path::to_owned).unwrap_or_default()
+    }
+
     /// The name of what is being read, once that takes long enough to notice.
     pub(super) fn loading(&self) -> Option<String> {
         const NOTICEABLE: Duration = Duration::from_millis(300);
@@ -85,6 +92,16 @@ impl Document {
 
     pub(super) fn reload(&mut self) {
         self.to_open.get_or_insert_with(|| self.source.clone());
+    }
+
+    /// Whether [`Self::take_file`] has a use for a file of this name.
+    pub(super) fn takes(path: &Path) -> bool {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        is_model(path)
+            || matches!(
+                extension.to_str(),
+                Some("toml" | "cube" | "png" | "hdr" | "exr")
+            )
     }
 
     /// A grade or a sky joins the scene; anything else is opened in its place.

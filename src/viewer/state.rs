@@ -30,6 +30,8 @@ pub(super) struct State {
     pub timing: Timing,
     pub notices: Notices,
     pub wants_to_quit: bool,
+    /// Set until the panel has put up its Open dialog.
+    pub wants_to_open: bool,
     screenshots: Screenshots,
     size: [u32; 2],
 }
@@ -44,6 +46,7 @@ impl State {
             timing: Timing::default(),
             notices: Notices::default(),
             wants_to_quit: false,
+            wants_to_open: false,
             screenshots: Screenshots::new(gpu),
             size: [1, 1],
         }
@@ -104,6 +107,7 @@ impl State {
             Action::Lighting(mode) => document.draft.render.lighting = mode,
             Action::Frame => self.camera.frame(),
             Action::Home => self.camera.go_home(),
+            Action::Open => self.wants_to_open = true,
             Action::Reload => document.reload(),
             Action::NextScene => document.open(next_scene(&document.name()).as_ref()),
             Action::Screenshot => self.screenshots.start(document, self.size, switches.show),

@@ -72,3 +72,29 @@ fn a_dense_display_doubles_the_panel_but_not_a_given_size() {
     viewer.until_logged("subpasses", false);
     viewer.quit();
 }
+
+#[test]
+fn the_open_dialog_walks_into_a_folder_and_opens_a_model() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("models")).unwrap();
+    for name in ["a.obj", "a.txt", "b.obj"] {
+        let triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+        std::fs::write(desk.path("models").join(name), triangle).unwrap();
+    }
+    let mut viewer = desk.view("scene.toml --size 200x200 --paused --no-panel");
+    // Escape closes the dialog and not the window, and the letters are no commands.
+    for step in [
+        "key ctrl+o",
+        "key Escape",
+        "key ctrl+o",
+        "type mod",
+        "key Return",
+        "key Down",
+    ] {
+        viewer.xdotool(step);
+        viewer.pass(4);
+    }
+    assert_eq!(viewer.frame["subpasses"], true);
+    viewer.press("Return", "scene", "b.obj");
+    viewer.quit();
+}

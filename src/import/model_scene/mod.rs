@@ -10,10 +10,12 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use glam::Vec3;
 
-use super::model::Model;
+use super::model::{Model, Part};
 use super::placement::Placement;
-use crate::scene::{Antialias, Camera, Exposure, Light, LightKind, Scene, SkySource, Swarm};
-use crate::stage::Shading;
+use crate::scene::{
+    Antialias, Camera, Exposure, Framing, Light, LightKind, Scene, SkySource, Swarm,
+};
+use crate::stage::{Aabb, Shading};
 use triangles::Triangles;
 use viewpoint::Viewpoint;
 
@@ -36,54 +38,82 @@ pub(super) fn scene(path: &Path, model: &Model) -> Result<Scene> {
     scene.post.antialias = Antialias::Fxaa;
 
     let placement = Placement::new(&scene.objects[0], model);
-    let camera = match &model.camera {
-        Some(own) => placement.camera(own),
-        None => match viewpoint::choose(&Triangles::new(model, placement.transform)) {
-            Viewpoint::Inside(camera) => *scene.camera.insert(camera),
-            Viewpoint::Outside(framing) => {
-                scene.framing = framing;
-                Camera::new(Vec3::ZERO, framing.direction)
-            }
+    let triangles = Triangles::new(model, placement.transform);
+    let (camera, key) = match &model.camera {
+        Some(own) => (placement.camera(own), Key::Side),
+        None => match viewpoint::choose(&triangles) {
+            Viewpoint::Inside(camera) => (*scene.camera.insert(camera), Key::HighSun),
+            Viewpoint::Outside(framing) => (frame(&mut scene, framing), Key::Side),
+            Viewpoint::Opening(framing, bounds) => (frame(&mut scene, framing), Key::Lamp(bounds)),
         },
     };
     match exposure::bright_irradiance(model) {
         Some(irradiance) => exposure::expose_for_own_lights(&mut scene, irradiance),
-        None => add_studio_lights(&mut scene, &camera, model),
+        None => {
+            scene.lights = studio_lights(&camera, key);
+            // Metals need a bright sky, which would flatten the plaster that most other files are.
+            let is_ggx = |part: &Part| matches!(part.material.factors.shading, Shading::Ggx { .. });
+            scene.environment.sky_light = Some(if model.parts.iter().any(is_ggx) {
+                0.32
+            } else {
+                0.2
+            });
+        }
     }
     Ok(scene)
 }
 
+/// Returns a camera that looks the same way.
+fn frame(scene: &mut Scene, framing: Framing) -> Camera {
+    scene.framing = framing;
+    Camera::new(Vec3::ZERO, framing.direction)
+}
+
+/// The main light.
+enum Key {
+    /// From the upper left.
+    Side,
+    /// Finds its way into a courtyard.
+    HighSun,
+    /// Just outside the opening of this box. Its falloff tells near things from the wall behind.
+    Lamp(Aabb),
+}
+
 /// Key, fill and rim, placed around the camera's view. Only the key casts shadows, so the
 /// others also reach the inside of a room.
-fn add_studio_lights(scene: &mut Scene, camera: &Camera, model: &Model) {
+fn studio_lights(camera: &Camera, key: Key) -> Vec<Light> {
+    const WARM: [f32; 3] = [1.0, 0.94, 0.84];
+    const COOL: [f32; 3] = [0.75, 0.87, 1.0];
     let [right, up, forward] = camera.axes();
-    let light = |[x, y, z]: [f32; 3], color: [f32; 3], intensity| Light {
+    let in_view = |[x, y, z]: [f32; 3]| right * x + up * y + forward * z;
+    let light = |direction, color: [f32; 3], intensity| Light {
         kind: LightKind::Directional,
-        direction: rounded(right * x + up * y + forward * z),
+        direction: rounded(in_view(direction)),
         color: color.into(),
         intensity,
         ..Light::default()
     };
-    let is_inside = scene.camera.is_some();
-    // Only a high sun finds its way into a courtyard.
-    let key = if is_inside {
-        [0.28, -1.0, 0.2]
-    } else {
-        [0.6, -0.55, 0.6]
+    let (key, fill, rim) = match key {
+        Key::Side => (light([0.6, -0.62, 0.52], WARM, 0.68), 0.06, 0.15),
+        Key::HighSun => (light([0.17, -1.0, 0.22], WARM, 1.0), 0.16, 0.08),
+        Key::Lamp(bounds) => {
+            let lamp = Light {
+                position: rounded(bounds.center() + in_view([-0.25, 0.3, -0.65]) * bounds.size()),
+                color: WARM.into(),
+                intensity: 2.0,
+                ..Light::default()
+            };
+            (lamp, 0.03, 0.03)
+        }
     };
-    let strength = if is_inside { 1.6 } else { 1.0 };
-    scene.lights = vec![
+    vec![
         Light {
             shadow: true,
-            ..light(key, [1.0, 0.95, 0.87], 0.6 * strength)
+            ..key
         },
-        light([-0.8, -0.1, 0.5], [0.85, 0.92, 1.0], 0.09 * strength),
-        light([-0.35, -0.45, -0.85], [1.0, 1.0, 1.0], 0.15),
-    ];
-    // Metals need a bright sky, which would flatten the pale plaster that most other files are.
-    let has_ggx = (model.parts.iter())
-        .any(|part| matches!(part.material.factors.shading, Shading::Ggx { .. }));
-    scene.environment.sky_light = Some(if has_ggx { 0.5 } else { 0.25 });
+        light([-0.8, -0.1, 0.5], COOL, fill),
+        light([-0.35, -0.45, -0.85], [1.0; 3], rim),
+    ]
 }
 
 /// To three decimals, for a scene file that a person will read.

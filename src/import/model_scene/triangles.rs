@@ -38,6 +38,11 @@ impl<'a> Triangles<'a> {
         self.model.parts.iter().filter(|part| part.is_surface())
     }
 
+    /// Whether the model is all triangles, without lines or points.
+    pub fn are_all(&self) -> bool {
+        self.parts().count() == self.model.parts.len()
+    }
+
     /// With every instance counted.
     pub fn count(&self) -> usize {
         let count = |part: &Part| part.shape.geometry.triangles.len() * part.transforms.len();

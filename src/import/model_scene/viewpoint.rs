@@ -19,22 +19,23 @@ const MOST_TRIANGLES: usize = 16_000_000;
 pub(super) enum Viewpoint {
     Inside(Camera),
     Outside(Framing),
+    /// Into the open side of a room or a shell with these bounds.
+    Opening(Framing, Aabb),
 }
 
 pub(super) fn choose(triangles: &Triangles) -> Viewpoint {
-    let outside = |direction, subject: Option<Aabb>| {
-        Viewpoint::Outside(Framing {
-            direction: rounded(direction),
-            subject: subject.map(|subject| [subject.min, subject.max]),
-        })
+    let framing = |direction, subject: Option<Aabb>| Framing {
+        direction: rounded(direction),
+        subject: subject.map(|subject| [subject.min, subject.max]),
+        zoom: 1.0,
     };
     if !(1..=MOST_TRIANGLES).contains(&triangles.count()) {
-        return outside(THREE_QUARTER, None);
+        return Viewpoint::Outside(framing(THREE_QUARTER, None));
     }
     let whole = Aabb::around(triangles.iter().flat_map(|one| one.0));
     let subject = subject_on_ground(triangles, &whole);
     if let (None, Some(normal)) = (subject, flat_front(triangles)) {
-        return outside(-normal, None);
+        return Viewpoint::Outside(framing(-normal, None));
     }
     let (bvh, bounds) = (Bvh::new(triangles), subject.unwrap_or(whole));
     if is_blank_outside(triangles, &bvh, &bounds)
@@ -42,7 +43,27 @@ pub(super) fn choose(triangles: &Triangles) -> Viewpoint {
     {
         return Viewpoint::Inside(camera);
     }
-    outside(open_side(&bvh, &bounds).unwrap_or(THREE_QUARTER), subject)
+    if let Some(side) = open_side(&bvh, &bounds) {
+        return Viewpoint::Opening(framing(side, subject), bounds);
+    }
+    let mut framing = framing(THREE_QUARTER, subject);
+    if subject.is_none() && triangles.are_all() {
+        framing.zoom = zoom(triangles, &whole);
+    }
+    Viewpoint::Outside(framing)
+}
+
+/// How much nearer than its box allows the model itself still fits, in a tall or a wide picture.
+fn zoom(triangles: &Triangles, bounds: &Aabb) -> f32 {
+    const BREATHING_ROOM: f32 = 0.92;
+    let fov = Camera::default().fov;
+    let zooms = [0.5, 1.0, 2.0].map(|aspect| {
+        let corners = triangles.iter().flat_map(|one| one.0);
+        bounds.distance_to_see(bounds.corners(), THREE_QUARTER, fov, aspect)
+            / bounds.distance_to_see(corners, THREE_QUARTER, fov, aspect)
+    });
+    let zoom = BREATHING_ROOM * Vec3::from(zooms).min_element();
+    (zoom.clamp(1.0, 2.0) * 100.0).floor() / 100.0
 }
 
 /// The box around what stands on a level ground that is far wider than it.

@@ -3,7 +3,7 @@ use std::fmt::Write;
 use glam::{Vec2, Vec3};
 
 use super::fixtures::Folder;
-use super::{assert_near, load_toml};
+use super::{assert_near, load_toml, triangles};
 use crate::stage::Aabb;
 use crate::{Scene, Stage};
 
@@ -47,6 +47,7 @@ fn a_solid_is_seen_from_three_quarters_above_with_shadows_and_occlusion() {
     assert!(scene.camera.is_none() && scene.framing.subject.is_none());
     assert!((20.0..50.0).contains(&(-x).atan2(-z).to_degrees()));
     assert!((10.0..35.0).contains(&(-y).atan2(x.hypot(z)).to_degrees()));
+    assert_eq!(scene.framing.zoom, 1.0);
     assert!(scene.render.ssao && scene.lights[0].shadow);
 }
 
@@ -128,5 +129,24 @@ fn a_fitted_swarm_gives_about_the_same_light_at_any_size_and_count() {
             (0.8..1.5).contains(&light),
             "{light} at {scale} with {count}"
         );
+    }
+}
+
+#[test]
+fn a_shape_that_leaves_its_box_empty_is_seen_from_nearer_and_still_whole() {
+    let cross = block([-5.0, -0.5, -0.5], [5.0, 0.5, 0.5])
+        + &block([-0.5, -5.0, -0.5], [0.5, 5.0, 0.5])
+        + &block([-0.5, -0.5, -5.0], [0.5, 0.5, 5.0]);
+    let folder = Folder::new();
+    let stage = Stage::load(&Scene::open(folder.write("a.obj", cross)).unwrap()).unwrap();
+    assert!(stage.scene.framing.zoom > 1.3);
+    for aspect in [0.5, 1.0, 1.8] {
+        let camera = stage.camera(aspect);
+        let [right, up, forward] = camera.axes();
+        for corner in triangles(&stage.batches[0]).as_flattened() {
+            let offset = *corner - camera.position;
+            let aside = (offset.dot(right).abs() / aspect).max(offset.dot(up).abs());
+            assert!(aside < offset.dot(forward) * 25_f32.to_radians().tan());
+        }
     }
 }

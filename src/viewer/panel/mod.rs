@@ -2,6 +2,7 @@
 
 mod help;
 mod messages;
+mod open;
 mod post;
 mod render;
 mod scene;
@@ -19,6 +20,7 @@ use super::keys::Action;
 use super::painter::Overlay;
 use super::state::State;
 use crate::{Gpu, builtin};
+use open::{OpenDialog, Outcome};
 
 const WIDTH: f32 = 290.0;
 const MARGIN: f32 = 10.0;
@@ -39,6 +41,7 @@ pub(super) struct Panel {
     platform: egui_winit::State,
     tab: usize,
     typed_path: String,
+    dialog: Option<OpenDialog>,
     device: String,
 }
 
@@ -61,6 +64,7 @@ impl Panel {
             context,
             tab: 0,
             typed_path: String::new(),
+            dialog: None,
             device: gpu.info().name.clone(),
         }
     }
@@ -78,7 +82,9 @@ impl Panel {
     }
 
     pub fn wants_keys(&self) -> bool {
-        self.context.egui_wants_keyboard_input() || egui::Popup::is_any_open(&self.context)
+        self.dialog.is_some()
+            || self.context.egui_wants_keyboard_input()
+            || egui::Popup::is_any_open(&self.context)
     }
 
     pub fn run(&mut self, window: &Window, state: &mut State) -> Overlay {
@@ -88,6 +94,7 @@ impl Panel {
                 self.show(&context, state);
             }
             messages::show(&context, state);
+            self.show_dialog(&context, state);
         });
         (self.platform).handle_platform_output(window, output.platform_output);
         Overlay {
@@ -124,6 +131,18 @@ impl Panel {
         }
     }
 
+    fn show_dialog(&mut self, context: &Context, state: &mut State) {
+        if std::mem::take(&mut state.wants_to_open) {
+            self.dialog = Some(OpenDialog::new(state.document.folder()));
+        }
+        if let Some(outcome) = self.dialog.as_mut().and_then(|dialog| dialog.show(context)) {
+            self.dialog = None;
+            if let Outcome::Chosen(path) = outcome {
+                state.document.take_file(&path);
+            }
+        }
+    }
+
     fn header(&mut self, ui: &mut Ui, state: &mut State) {
         let document = &mut state.document;
         ui.horizontal(|ui| {
@@ -139,8 +158,9 @@ impl Panel {
                     }
                 });
             });
+            state.wants_to_open |= ui.button("Open…").clicked();
             let field = TextEdit::singleline(&mut self.typed_path)
-                .hint_text("drop a file, or type its path")
+                .hint_text("or type a path")
                 .desired_width(f32::INFINITY);
             let is_entered =
                 ui.add(field).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
