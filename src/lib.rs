@@ -24,6 +24,7 @@ mod bench;
 mod builtin;
 mod check;
 mod cli;
+mod error;
 mod files;
 mod frame;
 mod gpu;
@@ -42,6 +43,7 @@ pub use anyhow::{Error, Result};
 pub use check::{Finding, FindingKind, FrameFile, Language};
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use error::ErrorKind;
 pub use glam;
 pub use gpu::{DeviceInfo, Gpu, GpuOptions, ValidationLog};
 pub use import::Loader;

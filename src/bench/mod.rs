@@ -3,8 +3,8 @@
 //! All of them are set up first and then take turns, a frame each, so that whatever slows
 //! the machine slows them alike and their ratios hold.
 
+mod common_features;
 mod contender;
-mod level;
 #[cfg_attr(not(feature = "opengl"), path = "no_opengl.rs")]
 mod opengl;
 mod plot;
@@ -133,7 +133,7 @@ impl<'a> Bench<'a> {
     }
 
     fn set_up(&mut self, index: usize, mut case: Case) -> Result<Vec<Trial>> {
-        for note in level::level(&mut case, &self.renderers) {
+        for note in common_features::restrict(&mut case, &self.renderers) {
             self.note(&note);
         }
         let tiled = Kind::Vulkan(Lighting::Tiled);

@@ -104,11 +104,20 @@ pub(crate) fn mesh(name: &str) -> Option<MeshData> {
     })
 }
 
-/// The encoded bytes of an image or a colour grade.
+/// The examples for `post.shaders`.
+const PASSES: &[(&str, &[u8])] = &[
+    ("fog.comp", include_bytes!("../../assets/passes/fog.comp")),
+    (
+        "depth-of-field.comp",
+        include_bytes!("../../assets/passes/depth-of-field.comp"),
+    ),
+    ("toon.comp", include_bytes!("../../assets/passes/toon.comp")),
+];
+
+/// The bytes of an image, a colour grade or a shader.
 pub(crate) fn file(name: &str) -> Option<Cow<'static, [u8]>> {
-    let (_, bytes) = FILES
-        .iter()
-        .find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+    let (_, bytes) =
+        (FILES.iter().chain(PASSES)).find(|(known, _)| known.eq_ignore_ascii_case(name))?;
     Some(Cow::Borrowed(bytes))
 }
 

@@ -18,7 +18,8 @@ Examples:
   afterglow render party -o party.png
   afterglow render model.glb --size 1920x1080 -o model.jpg
   afterglow render volumes --lighting stencil --validate -o radiance.exr
-  afterglow render party --frames 0..90 --fps 30 -o frame%04d.png")]
+  afterglow render party --frames 0..90 --fps 30 -o frame%04d.png
+  afterglow render --drop-sync lighting:tile-masks --worst-case -o race.png")]
 pub(super) struct Arguments {
     #[command(flatten)]
     pub common: Common,
@@ -31,6 +32,9 @@ pub(super) struct Arguments {
     /// Frames a second; frame n shows the time --time + n / fps
     #[arg(long, value_name = "N", default_value_t = 30.0, value_parser = parse_fps)]
     pub fps: f64,
+    /// With --drop-sync: simulate the harm that is then allowed, so that it shows on any driver
+    #[arg(long, requires = "drop_sync")]
+    pub worst_case: bool,
 }
 
 impl Arguments {
@@ -42,11 +46,15 @@ impl Arguments {
         let stage = self.common.load_stage()?;
         let options = RenderOptions {
             output,
+            worst_case: self.worst_case,
             ..self.common.render_options()
         };
 
         self.common.with_gpu(|gpu| {
             let mut renderer = Renderer::new(gpu, &stage, &options)?;
+            if self.worst_case {
+                log::info!("{}", renderer.simulation());
+            }
             let time = |frame: u32| self.common.time + f64::from(frame) / self.fps;
             // A frame that depends on those before it needs them all, however the range is split.
             let first = if renderer.has_history() {

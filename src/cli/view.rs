@@ -5,6 +5,7 @@ use clap::Parser;
 
 use super::common::{Common, ensure_silent};
 use super::{messages, render};
+use crate::RenderOptions;
 use crate::viewer::{Display, Document, Launch, Switches};
 
 /// Open a window; also what a bare `afterglow` does
@@ -35,6 +36,9 @@ pub(super) struct Arguments {
     /// Print a line of JSON for each frame, with its time and settings
     #[arg(long)]
     frame_log: bool,
+    /// Simulate the harm that a dropped synchronisation allows; the Sync tab drops others
+    #[arg(long)]
+    worst_case: bool,
 }
 
 impl Arguments {
@@ -50,7 +54,10 @@ impl Arguments {
         let log = display.view(Launch {
             document: Document::new(&self.common.scene, overrides)?,
             gpu: self.common.gpu_options(),
-            render: self.common.render_options(),
+            render: RenderOptions {
+                worst_case: self.worst_case,
+                ..self.common.render_options()
+            },
             // A size that was asked for is in pixels, as for `render`. The default one
             // would be tiny on a dense display.
             scale_size: self.common.size.is_none(),

@@ -166,7 +166,7 @@ impl Bound {
                 ScalarKind::Float
             };
             let agrees = info.format.is_none_or(|wanted| wanted == format)
-                && info.returns.is_none_or(|wanted| wanted == holds)
+                && info.holds.is_none_or(|wanted| wanted == holds)
                 && (!info.compares || image.has_depth());
             ensure!(
                 agrees,

@@ -1,5 +1,7 @@
 //! A frame's resources and passes, before any Vulkan object exists for them.
 
+use std::collections::HashSet;
+
 use anyhow::{Context, Result};
 use ash::vk;
 
@@ -85,7 +87,7 @@ impl<D> Graph<D> {
     }
 
     fn resource(&mut self, name: &str, shape: Shape, life: Life) -> ResourceId {
-        let name = name.to_owned();
+        let name = unique(name, self.resources.iter().map(|resource| &resource.name));
         self.resources.push(Resource { name, shape, life });
         ResourceId(self.resources.len() - 1)
     }
@@ -123,6 +125,12 @@ impl<D> Graph<D> {
         VertexArrayId(self.vertex_arrays.len() - 1)
     }
 
+    /// Adds `pass` after those so far.
+    pub fn add_pass(&mut self, mut pass: Pass<D>) {
+        pass.name = unique(&pass.name, self.passes.iter().map(|pass| &pass.name));
+        self.passes.push(pass);
+    }
+
     /// The images so far.
     pub fn images(&self) -> Vec<ImageId> {
         let ids = (0..self.resources.len()).map(ResourceId);
@@ -148,4 +156,16 @@ impl<D> Graph<D> {
         let passes = passes.collect::<Result<_>>()?;
         Ok(Plan::new(self.resources.clone(), passes, style))
     }
+}
+
+/// `name`, with a number after it if it is taken. The ids of synchronisations are made of names,
+/// with hyphens for spaces, so those two count as the same.
+fn unique<'a>(name: &str, taken: impl Iterator<Item = &'a String>) -> String {
+    let taken = HashSet::<String>::from_iter(taken.map(|name| name.replace(' ', "-")));
+    let mut names = [name.to_owned()]
+        .into_iter()
+        .chain((2..).map(|number| format!("{name} {number}")));
+    names
+        .find(|name| !taken.contains(&name.replace(' ', "-")))
+        .unwrap_or_default()
 }

@@ -16,6 +16,7 @@ mod render_pass;
 mod rendering;
 mod steps;
 mod uploads;
+mod worst_case;
 
 pub(crate) use backing::WindowImages;
 #[allow(unused_imports, reason = "`explain` is to show it")]
@@ -26,6 +27,7 @@ pub(crate) use graph::{BufferId, Graph, HostBufferId, ImageId, VertexArrayId};
 pub(crate) use pass::{Pass, PipelineId, Target};
 pub(crate) use steps::Steps;
 pub(crate) use uploads::Uploads;
+pub(crate) use worst_case::SIMULATED;
 #[cfg(feature = "opengl")]
 pub(crate) use {graph::Contents, pass::Work};
 

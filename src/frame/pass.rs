@@ -4,7 +4,7 @@
 
 use super::{BufferId, Encoder, HostBufferId, ImageId};
 use crate::gpu::{Graphics, Program};
-use crate::plan::{PassKind, ResourceId, Use};
+use crate::plan::{PassKind, Resource, ResourceId, Start, Use};
 use crate::shaders::{Binding, Block, Shader, Specialization};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,6 +65,8 @@ pub(crate) enum Work<D> {
     None,
     Record(Record<D>),
     Copy(ImageId, BufferId),
+    /// Overwrites parts of it, for `worst_case.rs`.
+    Spoil(ResourceId),
 }
 
 #[must_use = "a pass does nothing until it is added to a graph"]
@@ -101,6 +103,18 @@ impl<D> Pass<D> {
         pass.declare(image.0, Use::TransferRead);
         pass.declare(buffer.0, Use::TransferWrite);
         pass.work = Work::Copy(image, buffer);
+        pass
+    }
+
+    pub(super) fn spoil(name: &str, id: ResourceId, resource: &Resource) -> Self {
+        let (kind, usage) = match resource.size() {
+            None => (PassKind::Transfer, Use::Clear),
+            Some(_) if resource.has_depth() => (PassKind::Raster, Use::Depth(Start::Keep)),
+            Some(_) => (PassKind::Raster, Use::Color(Start::Keep)),
+        };
+        let mut pass = Self::new(name, kind);
+        pass.declare(id, usage);
+        pass.work = Work::Spoil(id);
         pass
     }
 

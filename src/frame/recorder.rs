@@ -10,8 +10,10 @@ use super::pass::Work;
 use super::render_pass::size_of;
 use super::{
     BufferId, CompiledFrame, Encoder, HostBufferId, ImageId, PipelineId, Recording, VertexArrayId,
+    worst_case,
 };
 use crate::gpu::{Device, Pipeline};
+use crate::plan::ResourceId;
 
 /// It exists only while the command buffer is recording: within the subpass that a raster
 /// pass's pipelines were made for, and outside any render pass for the other kinds.
@@ -48,6 +50,7 @@ impl<'a, D> Recorder<'a, D> {
             Work::None => {}
             Work::Record(record) => record(&mut recorder, recording.data),
             Work::Copy(image, buffer) => recorder.copy(index, *image, *buffer),
+            Work::Spoil(resource) => recorder.spoil(*resource),
         }
         if declared.has_overlay {
             commands.labelled("panel", || (recording.overlay)(recorder.raw));
@@ -101,6 +104,29 @@ impl<'a, D> Recorder<'a, D> {
                 self.device
                     .cmd_bind_index_buffer(self.raw, buffer, 0, vk::IndexType::UINT32)
             };
+        }
+    }
+
+    fn spoil(&self, id: ResourceId) {
+        let resource = self.frame.plan.resource(id);
+        if let Some(size) = resource.size() {
+            let (value, squares) = (
+                worst_case::stale_value(resource),
+                worst_case::stale_squares(size),
+            );
+            // SAFETY: the image is the pass's one attachment, and the squares are within it.
+            unsafe {
+                self.device
+                    .cmd_clear_attachments(self.raw, &[value], &squares)
+            };
+        } else if let Handle::Buffer(buffer) = self.frame.handle(id, self.recording) {
+            for (offset, bytes) in worst_case::stale_stripes(resource.bytes()) {
+                // SAFETY: the pass declared a clear, and the stripe is whole words of the buffer.
+                unsafe {
+                    self.device
+                        .cmd_fill_buffer(self.raw, buffer, offset, bytes, 0)
+                };
+            }
         }
     }
 

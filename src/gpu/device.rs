@@ -12,6 +12,7 @@ use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
 use super::capabilities::{self, Capabilities, UnifiedImageLayoutsFeatures};
 use super::{Choices, DeviceInfo, Instance, ValidationLog, vulkan_error};
+use crate::ErrorKind;
 
 /// Which device to open, and how.
 #[derive(Clone, Debug, Default)]
@@ -32,8 +33,10 @@ pub struct Gpu {
 impl Gpu {
     /// Opens a device. It needs no window or display.
     pub fn new(options: &GpuOptions) -> Result<Self> {
-        let instance = Arc::new(Instance::new(options.validate, &[])?);
-        Self::open(instance, options, &[], &|_, _| true)
+        ErrorKind::NoDevice.around(|| {
+            let instance = Arc::new(Instance::new(options.validate, &[])?);
+            Self::open(instance, options, &[], &|_, _| true)
+        })
     }
 
     /// `presents` says whether a queue family of a device can present to the window.
@@ -59,7 +62,8 @@ impl Gpu {
 
     /// Every device of this machine, usable or not.
     pub fn list() -> Result<Vec<DeviceInfo>> {
-        let devices = Capabilities::query(&Instance::new(false, &[])?, &|_, _| true)?;
+        let devices = ErrorKind::NoDevice
+            .around(|| Capabilities::query(&Instance::new(false, &[])?, &|_, _| true))?;
         Ok(devices
             .iter()
             .enumerate()

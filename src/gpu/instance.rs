@@ -8,6 +8,7 @@ use anyhow::{Context, Error, Result, anyhow, ensure};
 use ash::{ext, khr, vk};
 
 use super::ValidationLog;
+use crate::ErrorKind;
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 pub(super) const INSTALL_A_DRIVER: &str = if cfg!(windows) {
@@ -194,7 +195,7 @@ fn layer_setting<'a>((name, value): &'a (&CStr, vk::Bool32)) -> vk::LayerSetting
 
 /// A Vulkan error in words that say what to do.
 pub(crate) fn vulkan_error(error: vk::Result) -> Error {
-    match error {
+    ErrorKind::Device.mark(match error {
         vk::Result::ERROR_DEVICE_LOST => anyhow!(
             "the Vulkan device was lost: the driver crashed, or gave up on a frame that took too \
              long; try a smaller size, fewer lights or another --device"
@@ -205,5 +206,5 @@ pub(crate) fn vulkan_error(error: vk::Result) -> Error {
             )
         }
         _ => anyhow!("Vulkan failed with {error:?}"),
-    }
+    })
 }

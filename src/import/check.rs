@@ -5,9 +5,10 @@ use std::fmt;
 use glam::{Vec2, Vec3};
 
 use super::limits::{self, MAGNITUDE};
+use crate::scene::setting::Settings;
 use crate::scene::{
-    Camera, Effect, Environment, Exposure, Framing, Gamma, Light, LightKind, MaterialOverride,
-    Object, Post, RenderSettings, Scene, Swarm,
+    Camera, Effect, Environment, Framing, Light, LightKind, MaterialOverride, Object, Post, Scene,
+    Swarm,
 };
 
 /// What is wrong with the value of a key such as `light.2.cone`.
@@ -42,7 +43,7 @@ pub(super) fn scene(scene: &Scene) -> Checked {
     each("object", &scene.objects, object)?;
     each("light", &scene.lights, light)?;
     each("swarm", &scene.swarms, swarm)?;
-    inside("render", render(&scene.render))?;
+    inside("render", settings(&scene.render))?;
     inside("post", post(&scene.post))?;
     totals(scene)
 }
@@ -159,28 +160,27 @@ fn falloff(intensity: f32, attenuation: Vec3, range: Option<f32>) -> Checked {
     within("range", range, FROM_ZERO)
 }
 
-fn render(render: &RenderSettings) -> Checked {
-    within("light_cutoff", render.light_cutoff, POSITIVE)?;
-    within("ssao_radius", render.ssao_radius, POSITIVE)?;
-    let sizes = limits::SHADOW_SIZE.map(|size| size as f32);
-    within("shadow_size", render.shadow_size, sizes)
+/// Each setting's own declaration has its bounds.
+fn settings<T: Settings>(table: &T) -> Checked {
+    T::all().iter().try_for_each(|setting| {
+        let number = match (setting.get)(table) {
+            Some(toml::Value::Float(number)) => Some(number as f32),
+            Some(toml::Value::Integer(number)) => Some(number as f32),
+            _ => None,
+        };
+        within(setting.key, number, setting.control.bounds)
+    })
 }
 
 fn post(post: &Post) -> Checked {
-    within("trail", post.trail, SHARE)?;
-    let bloom = &post.bloom;
-    within("bloom.strength", bloom.strength, FROM_ZERO)?;
-    within("bloom.threshold", bloom.threshold, FROM_ZERO)?;
-    within("bloom.width", bloom.width, [0.01, limits::BLOOM_WIDTH])?;
-    let up_to = |most: u32| [1.0, most as f32];
-    within("bloom.levels", bloom.levels, up_to(limits::BLOOM_LEVELS))?;
-    within("bloom.passes", bloom.passes, up_to(limits::BLOOM_PASSES))?;
-    if let Exposure::Fixed(exposure) = post.exposure {
-        within("exposure", exposure, FROM_ZERO)?;
-    }
-    if let Gamma::Power(gamma) = post.gamma {
-        within("gamma", gamma, [0.01, 100.0])?;
-    }
+    settings(post)?;
+    inside("bloom", settings(&post.bloom))?;
+    count(
+        "shaders",
+        post.shaders.len() as u64,
+        limits::USER_SHADERS,
+        "shaders",
+    )?;
     let effects = post.effects.len() as u64;
     count("effects", effects, limits::EFFECTS, "effects")?;
     each("effects", &post.effects, |effect| match effect {
@@ -254,12 +254,6 @@ trait Numbers {
 impl Numbers for f32 {
     fn numbers(self) -> impl Iterator<Item = f32> {
         [self].into_iter()
-    }
-}
-
-impl Numbers for u32 {
-    fn numbers(self) -> impl Iterator<Item = f32> {
-        (self as f32).numbers()
     }
 }
 

@@ -2,22 +2,20 @@
 
 use std::fmt;
 
+pub(crate) use crate::scene::setting::MAGNITUDE;
+
 pub(crate) const LIGHTS: u64 = 262_144;
 pub(crate) const DIRECTIONAL_LIGHTS: u64 = 1024;
 pub(crate) const SHADOWED_LIGHTS: u64 = 32;
 pub(crate) const INSTANCES: u64 = 1_000_000;
-pub(crate) const BLOOM_LEVELS: u32 = 10;
-pub(crate) const BLOOM_PASSES: u32 = 200;
-pub(crate) const BLOOM_WIDTH: f32 = 256.0;
 pub(crate) const EFFECTS: u64 = 256;
+pub(crate) const USER_SHADERS: u64 = 32;
 pub(crate) const KERNEL_SIDE: usize = 9;
-pub(crate) const SHADOW_SIZE: [u32; 2] = [64, 4096];
 pub(crate) const SHININESS: f32 = 4096.0;
-/// Any coordinate, length or factor; the product of three still fits an `f32`.
-pub(crate) const MAGNITUDE: f32 = 1e12;
 pub(crate) const INTENSITY: f32 = 1e15;
 
 pub(crate) const SCENE_FILE_BYTES: u64 = 64 << 20;
+pub(crate) const SHADER_BYTES: u64 = 4 << 20;
 pub(crate) const FILE_BYTES: u64 = 2 << 30;
 /// All the buffers of a glTF, with what is compressed in them expanded.
 pub(crate) const BUFFER_BYTES: u64 = 4 << 30;

@@ -11,7 +11,9 @@ use super::limits::{self, at_most};
 use super::model::Model;
 use super::placement::Placement;
 use super::texture::Textures;
+use super::user_shader::UserShaders;
 use super::{check, lut, material, sky};
+use crate::ErrorKind;
 use crate::scene::{
     Camera, Light, LightKind, MeshSource, Object, RenderSettings, Scene, SkySource,
 };
@@ -27,6 +29,7 @@ pub struct Loader {
     textures: Textures,
     skies: Cache<SkySource, Arc<Sky>>,
     luts: Cache<PathBuf, Arc<Lut>>,
+    user_shaders: UserShaders,
 }
 
 /// What the objects add up to.
@@ -49,6 +52,15 @@ impl Loader {
     /// Fails, naming the key or the file, on a value out of range or a file that cannot be
     /// used. Lesser faults, such as a model's missing texture, go to [`log::warn!`].
     pub fn load(&mut self, scene: &Scene) -> Result<Stage> {
+        ErrorKind::Scene.around(|| self.read_files(scene))
+    }
+
+    /// The shaders that the last scene named, and the files that they include.
+    pub(crate) fn shader_files(&self) -> &[PathBuf] {
+        &self.user_shaders.files
+    }
+
+    fn read_files(&mut self, scene: &Scene) -> Result<Stage> {
         check::scene(scene)?;
         let mut contents = Contents {
             batches: Vec::new(),
@@ -78,6 +90,7 @@ impl Loader {
             lights,
             sky: sky.transpose()?,
             lut: lut.transpose()?,
+            user_passes: self.user_shaders.load(&scene.post)?,
         };
         self.models.evict_unused();
         self.textures.evict_unused();

@@ -35,6 +35,7 @@ mod tangents;
 mod tests;
 pub(crate) mod text;
 mod texture;
+mod user_shader;
 
 pub(crate) use formats::is_model;
 pub use loader::Loader;

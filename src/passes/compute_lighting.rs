@@ -10,16 +10,8 @@ use crate::shaders::{COMPUTE_LIGHTING_COMP, binding, constant};
 
 pub(crate) fn add(frame: &mut Frame<'_>, gbuffer: &GBuffer, inputs: &LightInputs, hdr: ImageId) {
     let bounds = cull::light_bounds(frame);
-    for (index, draw) in inputs
-        .draws(frame, LocalLights::Culled)
-        .into_iter()
-        .enumerate()
-    {
-        let name = match index {
-            0 => "lighting".to_owned(),
-            _ => format!("lighting {}", index + 1),
-        };
-        let mut pass = Pass::compute(&name);
+    for draw in inputs.draws(frame, LocalLights::Culled) {
+        let mut pass = Pass::compute("lighting");
         gbuffer.bind(&mut pass);
         inputs.bind(&mut pass);
         pass.bind(binding::LIGHT_BOUNDS, bounds);

@@ -53,7 +53,7 @@ impl<'a> Frame<'a> {
                 program.define(variant::CPU);
             }
         }
-        self.graph.passes.push(pass);
+        self.graph.add_pass(pass);
     }
 
     /// The variant of a full-size compute shader that reads `hdr` fastest.

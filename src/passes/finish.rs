@@ -8,7 +8,7 @@ use glam::{Vec3, Vec4};
 use super::{Frame, Pass};
 use crate::frame::ImageId;
 use crate::scene::Post;
-use crate::shaders::{Shader, Specialization, binding, constant};
+use crate::shaders::{FINISH_COMP, Shader, Specialization, binding, constant};
 use crate::stage::Lut;
 
 /// Hands out the targets of a chain of steps: as few images as will do, and the picture last.
@@ -95,6 +95,11 @@ impl Chain {
         pass.dispatch(shader, constants, (), frame.setup.size);
         frame.add(pass);
         target
+    }
+
+    /// The grade and the dither as a step of their own, after the user's passes.
+    pub fn finish(mut self, frame: &mut Frame<'_>, source: ImageId) -> ImageId {
+        self.add_step(frame, "finish", FINISH_COMP, source)
     }
 }
 

@@ -19,6 +19,7 @@ pub(crate) mod show;
 pub(crate) mod ssao;
 pub(crate) mod tone_map;
 pub(crate) mod trail;
+pub(crate) mod user;
 
 // Draws within the lighting and forward passes.
 pub(crate) mod markers;

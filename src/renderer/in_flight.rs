@@ -10,6 +10,7 @@ use super::assets::{AssetCache, Assets};
 use super::options::LARGEST_SIDE;
 use super::timer::Timer;
 use super::{Picture, RenderOptions, recipe};
+use crate::ErrorKind;
 use crate::frame::{BufferId, Cache, CompiledFrame, FRAMES_IN_FLIGHT, Recording, WindowImages};
 use crate::gpu::{Commands, Device, Semaphores};
 use crate::passes::{Frame, contact_sheet, output};
@@ -88,6 +89,10 @@ fn style(device: &Device, stage: &Stage) -> Result<Style> {
     Ok(style)
 }
 
+fn plan(frame: &Frame<'_>) -> Result<Plan> {
+    frame.plan(ErrorKind::Unsupported.around(|| style(frame.device, frame.stage))?)
+}
+
 fn less_dropped(plan: Plan, options: &RenderOptions) -> Result<Plan> {
     match &options.drop_sync {
         Some(id) => plan.without(id),
@@ -105,7 +110,7 @@ pub(crate) fn plan_of(
     let setup = Setup::new(stage, options.size);
     let mut frame = Frame::new(device, stage, &setup);
     declare(&mut frame, options, destination)?;
-    less_dropped(frame.plan(style(device, stage)?)?, options)
+    less_dropped(plan(&frame)?, options)
 }
 
 /// What each frame in flight has to itself, besides its host buffers.
@@ -143,7 +148,10 @@ impl FramesInFlight {
         let setup = Setup::new(stage, options.size);
         let mut frame = Frame::new(device, stage, &setup);
         let readback = declare(&mut frame, options, destination)?;
-        let plan = less_dropped(rewrite(frame.plan(style(device, stage)?)?)?, options)?;
+        let mut plan = less_dropped(rewrite(plan(&frame)?)?, options)?;
+        if options.worst_case {
+            plan = frame.plan_worst_case(&plan)?;
+        }
         let assets = Assets::new(device, stage, old_assets, cache.blank_texture())?;
         let frame = CompiledFrame::new(frame.graph, plan, assets.imports.clone(), cache)?;
 

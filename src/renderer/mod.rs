@@ -16,7 +16,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::frame::{Cache, FRAMES_IN_FLIGHT};
+use crate::frame::{Cache, FRAMES_IN_FLIGHT, SIMULATED};
 use crate::gpu::{Gpu, RenderTarget};
 use crate::plan::{Life, PassKind, Plan};
 use crate::scene::Lighting;
@@ -136,6 +136,36 @@ impl Renderer {
             }
             each(delivered - first, self.frames.picture(delivered)?)?;
             delivered += 1;
+        }
+    }
+
+    /// What a worst case simulates, in a sentence.
+    pub(crate) fn simulation(&self) -> String {
+        let passes = &self.plan().passes;
+        let harms = passes
+            .iter()
+            .enumerate()
+            .filter(|(_, pass)| pass.name.starts_with(SIMULATED));
+        let harms = Vec::from_iter(harms.filter_map(|(index, pass)| {
+            let resource = pass.uses[0].resource;
+            let mut later = self
+                .plan()
+                .users(resource, index..passes.len())
+                .map(|(user, _)| &passes[user].name);
+            let victim = later
+                .find(|name| !name.starts_with(SIMULATED))
+                .map_or("the next frame".to_owned(), |name| format!("`{name}`"));
+            Some(format!(
+                "`{}` before {victim}",
+                self.plan().resources.get(resource.0)?.name
+            ))
+        }));
+        match &harms[..] {
+            [] => "the model finds nothing that this allows to go wrong".to_owned(),
+            _ => format!(
+                "this is a simulation of what is allowed, not what the driver did: stale contents in {}",
+                harms.join(", ")
+            ),
         }
     }
 

@@ -16,6 +16,8 @@ pub struct RenderOptions {
     /// Leaves a synchronisation out. That is a data race on purpose, so it is not for
     /// safe code outside this crate.
     pub(crate) drop_sync: Option<String>,
+    /// Shows what the missing synchronisations allow, in place of leaving them out.
+    pub(crate) worst_case: bool,
     /// Whether each pass is timed on the GPU.
     pub(crate) timed: bool,
 }
@@ -27,6 +29,7 @@ impl Default for RenderOptions {
             output: Output::Picture,
             show: None,
             drop_sync: None,
+            worst_case: false,
             timed: false,
         }
     }

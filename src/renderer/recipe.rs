@@ -8,12 +8,14 @@ use crate::frame::ImageId;
 use crate::passes::finish::Chain;
 use crate::passes::geometry::GBuffer;
 use crate::passes::shading::{self, LightInputs, LocalLights};
+use crate::passes::user::Unpacked;
 use crate::passes::{
     Frame, bloom, compute_lighting, cull, effects, exposure, forward, geometry, lighting, shadows,
-    show, ssao, tone_map, trail,
+    show, ssao, tone_map, trail, user,
 };
-use crate::scene::{Antialias, Exposure, Lighting, Post};
+use crate::scene::{Antialias, Exposure, Lighting, Post, PostInput};
 use crate::shaders::constant::Part;
+use crate::stage::UserBinding;
 
 /// Half floats round after every blend, and more of them than this could add up to 2%.
 const MOST_HALF_FLOAT_BLENDS: u32 = 32;
@@ -81,19 +83,35 @@ fn radiance(frame: &mut Frame<'_>) -> (ImageId, Option<GBuffer>) {
     (hdr, gbuffer)
 }
 
-fn before_bloom(frame: &mut Frame<'_>, post: &Post) -> ImageId {
-    let (hdr, _) = radiance(frame);
-    trail::add(frame, hdr, post.trail)
+/// Radiance after the steps that come before bloom, and what the user's passes have asked for.
+fn before_bloom(frame: &mut Frame<'_>, post: &Post) -> Result<(ImageId, Unpacked)> {
+    let (hdr, gbuffer) = radiance(frame);
+    let mut users = frame.stage.user_passes.iter();
+    let unpacked = match users.any(|user| UserBinding::GBUFFER.iter().any(|&part| user.has(part))) {
+        true => {
+            // Forward lighting draws a G-buffer for them alone.
+            let gbuffer = gbuffer.unwrap_or_else(|| {
+                let depth = frame.image("geometry depth", frame.device.choices.depth);
+                geometry::add(frame, depth, None)
+            });
+            Unpacked::add(frame, &gbuffer)
+        }
+        false => Unpacked::default(),
+    };
+    let hdr = user::add(frame, PostInput::Hdr, hdr, &unpacked)?;
+    Ok((trail::add(frame, hdr, post.trail), unpacked))
 }
 
 fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
-    let hdr = before_bloom(frame, post);
+    let (hdr, unpacked) = before_bloom(frame, post)?;
     let bloom = (post.bloom.strength > 0.0).then(|| bloom::add(frame, hdr, &post.bloom));
     let exposure = (post.exposure == Exposure::Auto).then(|| exposure::add(frame, hdr));
 
     let fxaa = post.antialias == Antialias::Fxaa;
+    let users = (frame.stage.user_passes.iter()).any(|user| user.on == PostInput::Encoded);
     let sources = (fxaa.then_some(effects::FXAA_SOURCE).into_iter())
-        .chain(post.effects.iter().map(|_| effects::EFFECT_SOURCE));
+        .chain(post.effects.iter().map(|_| effects::EFFECT_SOURCE))
+        .chain(users.then_some(user::FORMAT));
     let mut chain = Chain::new(post, sources);
     let mut picture = tone_map::add(frame, &mut chain, post, hdr, bloom, exposure);
     if fxaa {
@@ -102,12 +120,16 @@ fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
     for (index, effect) in post.effects.iter().enumerate() {
         picture = effects::add(frame, &mut chain, index, effect, picture);
     }
+    if users {
+        picture = user::add(frame, PostInput::Encoded, picture, &unpacked)?;
+        picture = chain.finish(frame, picture);
+    }
     Ok(picture)
 }
 
 fn show_bloom(frame: &mut Frame<'_>, shown: Show, post: &Post, raw: bool) -> Result<ImageId> {
     let settings = frame.stage.scene.post.bloom;
-    let hdr = before_bloom(frame, post);
+    let (hdr, _) = before_bloom(frame, post)?;
     if shown == Show::Bright {
         let bright = bloom::extract(frame, hdr, &settings, 1);
         return Ok(show::image(frame, bright, None, raw));

@@ -9,47 +9,95 @@ use super::{Destination, RenderOptions, Show, in_flight};
 use crate::frame::{Graph, Pass, WindowImages};
 use crate::gpu::Graphics;
 use crate::passes::Frame;
-use crate::plan::{Life, Start, Style, Use};
+use crate::plan::{Barriers, Life, Start, Style, Use};
+use crate::scene::setting::{Setting, Settings, Widget};
+use crate::scene::{Post, RenderSettings};
 use crate::shaders::{self, Specialization, binding, constant};
 use crate::snapshot::Setup;
+
+/// Each value of each setting that could bring a pass with it, as `--set` takes them.
+fn assignments<T: Settings>(table: &str) -> Vec<String> {
+    let values = |setting: &Setting<T>| match setting.control.widget {
+        Widget::Slider([_, most]) | Widget::LogSlider([_, most]) => {
+            let word = setting
+                .control
+                .instead
+                .map(|(word, _)| word)
+                .filter(|word| !word.is_empty());
+            Vec::from_iter(
+                word.map(str::to_owned)
+                    .into_iter()
+                    .chain([most.to_string()]),
+            )
+        }
+        Widget::OneOf(numbers) => vec![numbers[1].to_string()],
+        Widget::Custom => Vec::new(),
+        _ if setting.words.is_empty() => vec!["true".to_owned()],
+        _ => Vec::from_iter(setting.words.iter().map(|word| word.to_string())),
+    };
+    let all = T::all().into_iter();
+    all.flat_map(|setting| {
+        values(&setting)
+            .into_iter()
+            .map(move |value| format!("{table}.{}={value}", setting.key))
+    })
+    .collect()
+}
 
 /// Planning checks bindings, formats, constants, vertex inputs and outputs. So a shader that no
 /// frame here reaches would go unchecked, and fails this.
 #[test]
 fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
-    let everything = [
-        "render.ssao=true",
-        "post.trail=0.5",
-        "post.exposure=auto",
-        "post.antialias=fxaa",
+    let folder = tempfile::tempdir().unwrap();
+    let own = folder.path().join("own.comp");
+    let glsl = "#version 450\nuniform sampler2D history, depth; uniform writeonly image2D target; void main() {}";
+    std::fs::write(&own, glsl).unwrap();
+    let own = format!(
+        "post.shaders.0={{ file = '{}', on = 'encoded' }}",
+        own.display()
+    );
+    let contents = [
+        &own,
         "post.effects=[blur]",
-        "post.bloom.strength=1",
         "object.0.outline=[1, 1, 1]",
         "light.0.marker=true",
     ];
+    let gallery = stage("gallery", &contents);
+
     let window = WindowImages {
         format: Format::B8G8R8A8_UNORM,
         images: Vec::new(),
     };
-    let frames = [
-        ("tiled", None, Destination::Window(window)),
-        ("stencil", None, Destination::ContactSheet),
-        ("compute", None, Destination::Host),
-        ("forward", None, Destination::Host),
-        ("tiled", Some(Show::Ao), Destination::Host),
-        ("tiled", Some(Show::LightCount), Destination::Host),
+    let mut frames = vec![
+        (None, None, Destination::Window(window)),
+        (None, None, Destination::ContactSheet),
     ];
-    let mut stage = stage("gallery", &everything);
+    frames.extend(
+        Show::ALL
+            .iter()
+            .map(|&show| (None, Some(show), Destination::Host)),
+    );
+    let settings = [
+        assignments::<RenderSettings>("render"),
+        assignments::<Post>("post"),
+    ]
+    .concat();
+    frames.extend(
+        settings
+            .iter()
+            .map(|setting| (Some(setting), None, Destination::Host)),
+    );
+
     let mut files = BTreeSet::new();
     for is_cpu in [false, true] {
         with_gpu(
             |choices| choices.is_cpu = is_cpu,
             |gpu| {
-                for (lighting, show, destination) in &frames {
-                    stage
-                        .scene
-                        .set(&format!("render.lighting={lighting}"))
-                        .unwrap();
+                for (setting, show, destination) in &frames {
+                    let mut stage = gallery.clone();
+                    setting
+                        .iter()
+                        .for_each(|setting| stage.scene.set(setting).unwrap());
                     let options = RenderOptions {
                         show: *show,
                         ..options()
@@ -57,18 +105,25 @@ fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
                     let setup = Setup::new(&stage, options.size);
                     let mut frame = Frame::new(&gpu.device, &stage, &setup);
                     in_flight::declare(&mut frame, &options, destination).unwrap();
-                    frame.plan(Style::default()).unwrap();
-                    let programs = frame.passes.iter().flat_map(|pass| &pass.pipelines);
-                    files.extend(
-                        programs
-                            .flat_map(|(_, program)| program.shaders())
-                            .map(file),
-                    );
+                    // With full barriers there is nothing to prune, which is quicker.
+                    frame
+                        .plan(Style {
+                            barriers: Barriers::Full,
+                            ..Style::default()
+                        })
+                        .unwrap();
+                    for (_, program) in frame.passes.iter().flat_map(|pass| &pass.pipelines) {
+                        files.extend(program.shaders().into_iter().map(file));
+                    }
                 }
             },
         );
     }
-    assert_eq!(files, shaders::ALL.iter().map(file).collect());
+    let unreached = shaders::ALL
+        .iter()
+        .map(file)
+        .filter(|file| !files.contains(file));
+    assert_eq!(Vec::from_iter(unreached), [""; 0]);
 }
 
 fn file(shader: &shaders::Shader) -> String {

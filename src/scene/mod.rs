@@ -10,8 +10,10 @@ mod camera;
 mod light;
 mod object;
 mod post;
+mod post_shader;
+mod serde_forms;
+pub(crate) mod setting;
 mod settings;
-mod spelling;
 
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +24,7 @@ pub use object::{Grid, MaterialOverride, MeshData, MeshSource, Object};
 pub use post::{
     Antialias, Bloom, BloomExtract, BloomMethod, Effect, Exposure, Gamma, Post, ToneMap,
 };
+pub use post_shader::{Parameter, PostInput, PostShader};
 pub use settings::{Environment, Lighting, RenderSettings, SkySource};
 
 /// A whole scene file.
@@ -29,7 +32,7 @@ pub use settings::{Environment, Lighting, RenderSettings, SkySource};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Scene {
-    pub(crate) version: spelling::Version,
+    pub(crate) version: serde_forms::Version,
     /// Seconds that are added to the time of every frame.
     pub time: f32,
     /// `None` takes a model's own camera, or else frames the objects.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::spelling;
+use super::serde_forms;
 
 /// A model placed in the scene, once or on a grid.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -17,7 +17,7 @@ pub struct Object {
     /// First scales the longest side to this and stands the model, centred, on y = 0.
     pub fit: Option<f32>,
     /// Scale along each axis; negative mirrors.
-    #[serde(deserialize_with = "spelling::scale")]
+    #[serde(deserialize_with = "serde_forms::scale")]
     pub scale: Vec3,
     /// Rotation about X, then Y, then Z.
     pub rotation: Vec3,
@@ -124,10 +124,10 @@ pub struct MaterialOverride {
     /// Whether back faces are drawn.
     pub two_sided: Option<bool>,
     /// How many dark bands cross the mesh from bottom to top.
-    #[serde(deserialize_with = "spelling::stripes")]
+    #[serde(deserialize_with = "serde_forms::stripes")]
     pub stripes: Option<f32>,
     /// How many times the maps repeat.
-    #[serde(deserialize_with = "spelling::uv_scale")]
+    #[serde(deserialize_with = "serde_forms::uv_scale")]
     pub uv_scale: Option<Vec2>,
     /// Multiplies `diffuse`.
     pub diffuse_map: Option<PathBuf>,

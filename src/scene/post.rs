@@ -7,47 +7,39 @@ use std::sync::LazyLock;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-/// The post-processing steps, applied in the order of the fields.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Post {
-    /// The share of the previous frame's result that is mixed in.
-    pub trail: f32,
-    /// The glow around bright things.
-    pub bloom: Bloom,
-    /// Multiplies radiance before the tone map.
-    pub exposure: Exposure,
-    /// Brings radiance into 0..1.
-    pub tonemap: ToneMap,
-    /// The display's encoding.
-    pub gamma: Gamma,
-    /// Smooths jagged edges.
-    pub antialias: Antialias,
-    /// Filters on the encoded picture, in order.
-    pub effects: Vec<Effect>,
-    /// A colour grade: a `.cube` file or a strip image.
-    pub lut: Option<PathBuf>,
-    /// Hides banding with noise of at most one 8-bit step.
-    pub dither: bool,
-    /// `false` leaves only exposure, tone map and gamma.
-    pub enabled: bool,
-}
+use super::PostShader;
+use super::setting::{Control, MAGNITUDE, Widget, settings};
 
-impl Default for Post {
-    fn default() -> Self {
-        Self {
-            trail: 0.0,
-            bloom: Bloom::default(),
-            exposure: Exposure::Fixed(1.0),
-            tonemap: ToneMap::Aces,
-            gamma: Gamma::Power(2.2),
-            antialias: Antialias::None,
-            effects: Vec::new(),
-            lut: None,
-            dither: true,
-            enabled: true,
-        }
+settings! {
+    /// The post-processing steps, applied in the order of the fields.
+    pub struct Post {
+        /// `false` leaves only exposure, tone map and gamma.
+        enabled: bool = true => Control::new("Post-processing");
+        /// The user's own passes, in order. Each says where it runs.
+        shaders: Vec<PostShader> = Vec::new() => Control::new("Own passes").widget(Widget::Custom);
+        /// The share of the previous frame's result that is mixed in.
+        trail: f32 = 0.0 => Control::new("Trail").within(0.0, 1.0).slider(0.0, 0.98).shown_if("enabled", "true");
+        /// The glow around bright things.
+        bloom: Bloom = Bloom::default()
+            => Control::new("Bloom").widget(Widget::Custom).under("Bloom").shown_if("enabled", "true");
+        /// Multiplies radiance before the tone map.
+        exposure: Exposure = Exposure::Fixed(1.0)
+            => Control::new("Exposure").within(0.0, MAGNITUDE).log_slider(0.03, 30.0)
+                .or("auto", "automatic").under("Tone");
+        /// Brings radiance into 0..1.
+        tonemap: ToneMap = ToneMap::Aces => Control::new("Tone map");
+        /// The display's encoding.
+        gamma: Gamma = Gamma::Power(2.2)
+            => Control::new("Gamma").within(0.01, 100.0).log_slider(1.0, 3.0).or("srgb", "sRGB curve");
+        /// Smooths jagged edges.
+        antialias: Antialias = Antialias::None
+            => Control::new("Anti-aliasing").under("Finish").shown_if("enabled", "true");
+        /// Filters on the encoded picture, in order.
+        effects: Vec<Effect> = Vec::new() => Control::new("Effects").widget(Widget::Custom).shown_if("enabled", "true");
+        /// A colour grade: a `.cube` file or a strip image.
+        lut: Option<PathBuf> = None => Control::new("Grade").widget(Widget::Custom).shown_if("enabled", "true");
+        /// Hides banding with noise of at most one 8-bit step.
+        dither: bool = true => Control::new("Dither").shown_if("enabled", "true");
     }
 }
 
@@ -73,38 +65,24 @@ impl Post {
     }
 }
 
-/// The glow around bright things.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Bloom {
-    /// How much of the glow is added; 0 switches bloom off.
-    pub strength: f32,
-    /// The radiance at which things begin to glow.
-    pub threshold: f32,
-    /// Which part of a bright pixel glows.
-    pub extract: BloomExtract,
-    /// How that part is blurred.
-    pub method: BloomMethod,
-    /// Pyramid: the first glow's sigma, in pixels of a picture with 720 rows.
-    pub width: f32,
-    /// Pyramid: how many glows, each twice as wide as the one before.
-    pub levels: u32,
-    /// Gaussian: how many passes, horizontal and vertical in turn.
-    pub passes: u32,
-}
-
-impl Default for Bloom {
-    fn default() -> Self {
-        Self {
-            strength: 0.0,
-            threshold: 1.0,
-            extract: BloomExtract::Excess,
-            method: BloomMethod::Pyramid,
-            width: 3.8,
-            levels: 5,
-            passes: 10,
-        }
+settings! {
+    /// The glow around bright things.
+    #[derive(Copy)]
+    pub struct Bloom {
+        /// How much of the glow is added; 0 switches bloom off.
+        strength: f32 = 0.0 => Control::new("Strength").within(0.0, MAGNITUDE).slider(0.0, 3.0);
+        /// The radiance at which things begin to glow.
+        threshold: f32 = 1.0 => Control::new("Threshold").within(0.0, MAGNITUDE).slider(0.0, 4.0);
+        /// Which part of a bright pixel glows.
+        extract: BloomExtract = BloomExtract::Excess => Control::new("Extract");
+        /// How that part is blurred.
+        method: BloomMethod = BloomMethod::Pyramid => Control::new("Method");
+        /// Pyramid: the first glow's sigma, in pixels of a picture with 720 rows.
+        width: f32 = 3.8 => Control::new("Width").within(0.01, 256.0).log_slider(1.0, 32.0).shown_if("method", "pyramid");
+        /// Pyramid: how many glows, each twice as wide as the one before.
+        levels: u32 = 5 => Control::new("Levels").within(1.0, 10.0).slider(1.0, 8.0).shown_if("method", "pyramid");
+        /// Gaussian: how many passes, horizontal and vertical in turn.
+        passes: u32 = 10 => Control::new("Passes").within(1.0, 200.0).slider(1.0, 40.0).shown_if("method", "gaussian");
     }
 }
 

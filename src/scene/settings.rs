@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
+use super::setting::{Control, MAGNITUDE, Widget, settings};
 use crate::plan::{Barriers, Layouts, Rendering, Style};
 
 /// What surrounds the objects.
@@ -88,65 +89,49 @@ impl Lighting {
     }
 }
 
-/// How the scene is lit.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct RenderSettings {
-    /// The lighting technique.
-    pub lighting: Lighting,
-    /// `false` does the same work in separate render passes.
-    pub subpasses: bool,
-    /// Render pass objects, or dynamic rendering.
-    pub rendering: Rendering,
-    /// A layout for each use of an image, or `GENERAL` for all.
-    pub layouts: Layouts,
-    /// The narrowest barriers, or full ones between all passes.
-    pub barriers: Barriers,
-    /// Images that are never alive together share memory.
-    pub aliasing: bool,
-    /// Draws simplified meshes where the error is under a pixel.
-    pub lod: bool,
-    /// The brightness at which a light without a range ends.
-    pub light_cutoff: f32,
-    /// Screen-space ambient occlusion.
-    pub ssao: bool,
-    /// How far SSAO looks. `None`: a twentieth of the camera's distance to its target.
-    pub ssao_radius: Option<f32>,
-    /// `false` ignores every light's `shadow`.
-    pub shadows: bool,
-    /// Texels along a cascade or a spot's shadow map; a point light's faces have half.
-    pub shadow_size: u32,
-    /// `false` ignores normal maps.
-    pub normal_maps: bool,
-    /// `false` ignores height maps.
-    pub parallax: bool,
-    /// `false` draws blended and cut-out surfaces as opaque.
-    pub transparency: bool,
-    /// `false` ignores every object's `outline`.
-    pub outlines: bool,
-}
+settings! {
+    /// How the scene is lit.
+    #[derive(Copy)]
+    pub struct RenderSettings {
+        /// The lighting technique.
+        lighting: Lighting = Lighting::Tiled => Control::new("Lighting").under("Frame");
+        /// `false` does the same work in separate render passes.
+        subpasses: bool = true => Control::new("Passes").widget(Widget::Either("merged", "split"));
+        /// The brightness at which a light without a range ends.
+        light_cutoff: f32 = 5.0 / 256.0
+            => Control::new("Light cutoff").within(1.0 / MAGNITUDE, MAGNITUDE).log_slider(0.001, 0.5);
 
-impl Default for RenderSettings {
-    fn default() -> Self {
-        Self {
-            lighting: Lighting::Tiled,
-            subpasses: true,
-            rendering: Rendering::RenderPass,
-            layouts: Layouts::Optimal,
-            barriers: Barriers::Minimal,
-            aliasing: false,
-            lod: true,
-            light_cutoff: 5.0 / 256.0,
-            ssao: false,
-            ssao_radius: None,
-            shadows: true,
-            shadow_size: 1024,
-            normal_maps: true,
-            parallax: true,
-            transparency: true,
-            outlines: true,
-        }
+        /// `false` ignores every light's `shadow`.
+        shadows: bool = true => Control::new("Shadows").under("Features");
+        /// Screen-space ambient occlusion. Forward lighting has no G-buffer, and goes without.
+        ssao: bool = false => Control::new("SSAO");
+        /// `false` ignores normal maps.
+        normal_maps: bool = true => Control::new("Normal maps");
+        /// `false` ignores height maps.
+        parallax: bool = true => Control::new("Parallax");
+        /// `false` draws blended and cut-out surfaces as opaque.
+        transparency: bool = true => Control::new("Transparency");
+        /// `false` ignores every object's `outline`.
+        outlines: bool = true => Control::new("Outlines");
+        /// Draws simplified meshes where the error is under a pixel.
+        lod: bool = true => Control::new("Levels of detail");
+        /// Texels along a cascade or a spot's shadow map; a point light's faces have half.
+        shadow_size: u32 = 1024
+            => Control::new("Shadow size").within(64.0, 4096.0)
+                .widget(Widget::OneOf(&[256, 512, 1024, 2048, 4096])).shown_if("shadows", "true");
+        /// How far SSAO looks. `None`: a twentieth of the camera's distance to its target.
+        ssao_radius: Option<f32> = None
+            => Control::new("SSAO radius").within(1.0 / MAGNITUDE, MAGNITUDE).log_slider(0.01, 10.0)
+                .or("", "follows the camera").shown_if("ssao", "true");
+
+        /// Render pass objects, or dynamic rendering: with local read if passes are merged.
+        rendering: Rendering = Rendering::RenderPass => Control::new("Rendering").under("Synchronisation");
+        /// A layout for each use of an image, or `GENERAL` for all.
+        layouts: Layouts = Layouts::Optimal => Control::new("Layouts");
+        /// The narrowest barriers, or full ones between all passes.
+        barriers: Barriers = Barriers::Minimal => Control::new("Barriers");
+        /// Images that are never alive together share memory.
+        aliasing: bool = false => Control::new("Alias images");
     }
 }
 

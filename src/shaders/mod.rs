@@ -4,7 +4,6 @@
 //! binding or a constant of the wrong type does not compile. Which descriptor a binding takes,
 //! and whether it is read or written, is reflected from the SPIR-V.
 
-#[allow(dead_code, reason = "a shader can also be loaded")]
 mod module;
 mod reflect;
 mod spirv;
@@ -12,7 +11,7 @@ mod typed;
 
 pub(crate) use generated::*;
 pub(crate) use module::Shader;
-pub(crate) use reflect::{BindingInfo, Interface, ScalarKind};
+pub(crate) use reflect::{BindingInfo, Interface, MemberType, ScalarKind};
 pub(crate) use typed::{Binding, Block, Specialization, Variant};
 
 #[allow(dead_code, unused_imports, reason = "some names are only for shaders")]

@@ -59,8 +59,9 @@ impl Shader {
         })
     }
 
-    /// Fails unless `spirv` can be reflected.
+    /// Fails unless `spirv` is whole, can be reflected, and needs only what every device has.
     pub fn new(name: &str, spirv: Vec<u8>) -> Result<Self> {
+        super::reflect::check_module(&spirv)?;
         Ok(Self(Source::Loaded(Arc::new(Module {
             name: name.to_owned().into(),
             interface: Interface::reflect(&spirv, true)?.into(),

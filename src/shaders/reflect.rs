@@ -6,9 +6,11 @@ use anyhow::{Context, Result, bail, ensure};
 use ash::vk::{self, DescriptorType as D, Format, ShaderStageFlags as Stage};
 use spirq::constant::ConstantValue;
 use spirq::entry_point::{EntryPoint, ExecutionModel};
-use spirq::spirv::{Dim, ExecutionMode, ImageFormat};
+use spirq::spirv::{Capability, Dim, ExecutionMode, ImageFormat, Op};
 use spirq::ty::{AccessType, DescriptorType, ScalarType, StructMember, Type};
 use spirq::var::Variable;
+
+use super::spirv;
 
 /// What a shader needs, whatever its specialisation constants are.
 #[derive(Debug)]
@@ -36,8 +38,8 @@ pub(crate) struct BindingInfo {
     pub writes: bool,
     /// The format qualifier of a storage image or texel buffer, if it has one.
     pub format: Option<Format>,
-    /// What a sampler or an input attachment returns.
-    pub returns: Option<ScalarKind>,
+    /// What the texels of an image are.
+    pub holds: Option<ScalarKind>,
     /// Whether it is a `sampler2DShadow`.
     pub compares: bool,
     /// Whether it is one 2D image, with one layer and one sample.
@@ -70,8 +72,8 @@ pub(crate) enum ScalarKind {
 impl Interface {
     /// With `declared`, it also has the bindings that `main` never reaches.
     pub(super) fn reflect(spirv: &[u8], declared: bool) -> Result<Self> {
-        let words = ash::util::read_spv(&mut Cursor::new(spirv)).context("this is not SPIR-V")?;
-        let entry_points = super::spirv::entry_points(&words, declared);
+        let words = words(spirv)?;
+        let entry_points = spirv::entry_points(&words, declared);
         let entry_points = entry_points.context("the SPIR-V is damaged")?;
         let main = entry_points.iter().find(|entry| entry.name == "main");
         let main = main.context("it has no entry point named `main`")?;
@@ -91,6 +93,13 @@ impl Interface {
         };
         for variable in &main.vars {
             interface.add(variable)?;
+        }
+        // spirq does not keep what a storage image holds.
+        let holds = (!has_integer_storage_image(&words)).then_some(ScalarKind::Float);
+        for binding in &mut interface.bindings {
+            binding.holds = binding
+                .holds
+                .or(holds.filter(|_| binding.kind == D::STORAGE_IMAGE));
         }
         interface
             .bindings
@@ -144,6 +153,53 @@ impl Interface {
     }
 }
 
+fn has_integer_storage_image(module: &[u32]) -> bool {
+    let of = |op: Op| spirv::instructions(module).filter(move |(opcode, _)| *opcode == op as u32);
+    let is_integer = |ty| of(Op::TypeInt).any(|(_, words)| words.get(1) == Some(ty));
+    // Its operands: the id, the texels' type, the dimension, three flags, and 2 for storage.
+    of(Op::TypeImage)
+        .any(|(_, words)| matches!(words, [_, _, texels, 1, _, _, _, 2, ..] if is_integer(texels)))
+}
+
+fn words(spirv: &[u8]) -> Result<Vec<u32>> {
+    ash::util::read_spv(&mut Cursor::new(spirv))
+        .ok()
+        .context("this is not SPIR-V")
+}
+
+/// No validator, but it catches a file that is cut short and what the device was not opened with.
+pub(super) fn check_module(spirv: &[u8]) -> Result<()> {
+    const ENABLED: [Capability; 7] = [
+        Capability::Matrix,
+        Capability::Shader,
+        Capability::ImageQuery,
+        Capability::DerivativeControl,
+        Capability::StorageImageExtendedFormats,
+        Capability::StorageImageWriteWithoutFormat,
+        Capability::GroupNonUniform,
+    ];
+    let (words, mut length, mut last) = (words(spirv)?, spirv::HEADER_WORDS, None);
+    for (opcode, instruction) in spirv::instructions(&words) {
+        (length, last) = (length + instruction.len(), Op::from_u32(opcode));
+        ensure!(
+            last.is_some(),
+            "the SPIR-V is damaged, or has an instruction from an extension"
+        );
+        if let (Some(Op::Capability), &[_, number]) = (last, instruction) {
+            let capability = Capability::from_u32(number).context("the SPIR-V is damaged")?;
+            ensure!(
+                ENABLED.contains(&capability),
+                "it needs the capability {capability:?}, which is not enabled"
+            );
+        }
+    }
+    ensure!(
+        length == words.len() && last == Some(Op::FunctionEnd),
+        "the SPIR-V is cut short"
+    );
+    Ok(())
+}
+
 fn binding(
     name: String,
     (set, number): (u32, u32),
@@ -169,7 +225,7 @@ fn binding(
         reads: access != AccessType::WriteOnly,
         writes: access != AccessType::ReadOnly,
         format: None,
-        returns: None,
+        holds: None,
         compares: false,
         is_plain_2d: false,
         input_attachment_index: None,
@@ -177,7 +233,7 @@ fn binding(
     match (ty, descriptor) {
         (Type::CombinedImageSampler(sampler), _) => {
             let image = &sampler.sampled_image_ty;
-            info.returns = scalar_kind(&image.scalar_ty);
+            info.holds = scalar_kind(&image.scalar_ty);
             info.compares = image.is_depth == Some(true);
             info.is_plain_2d = image.dim == Dim::Dim2D && !image.is_array && !image.is_multisampled;
         }
@@ -186,7 +242,7 @@ fn binding(
             info.is_plain_2d = image.dim == Dim::Dim2D && !image.is_array && !image.is_multisampled;
         }
         (Type::SubpassData(input), DescriptorType::InputAttachment(index)) => {
-            info.returns = scalar_kind(&input.scalar_ty);
+            info.holds = scalar_kind(&input.scalar_ty);
             info.input_attachment_index = Some(*index);
         }
         _ => {}

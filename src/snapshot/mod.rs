@@ -47,7 +47,6 @@ impl Moment {
 pub(crate) struct Snapshot {
     pub view: View,
     /// For shaders, in seconds.
-    #[allow(dead_code)]
     pub time: f32,
     pub globals: <Globals as Block>::Bytes,
     /// Front to back.

@@ -8,6 +8,7 @@ mod mesh;
 mod sky;
 mod surfaces;
 mod texture;
+mod user_pass;
 
 use std::sync::Arc;
 
@@ -21,6 +22,7 @@ pub(crate) use material::{AlphaMode, Map, MapSlot, Material, Sampling, Shading, 
 pub(crate) use mesh::{Lod, Mesh, Topology};
 pub(crate) use sky::Sky;
 pub(crate) use texture::{Level, TexelFormat, Texture};
+pub(crate) use user_pass::{UserBinding, UserPass};
 
 /// A scene that is ready to render. A [`Loader`](crate::Loader) makes it.
 #[derive(Clone)]
@@ -35,6 +37,8 @@ pub struct Stage {
     pub(crate) lights: Lights,
     pub(crate) sky: Option<Arc<Sky>>,
     pub(crate) lut: Option<Arc<Lut>>,
+    /// Those of `scene.post.shaders` that run.
+    pub(crate) user_passes: Vec<UserPass>,
 }
 
 /// Instances of one mesh with one material.

@@ -12,7 +12,7 @@ use super::Launch;
 use super::input::Input;
 use super::panel::Panel;
 use super::screen::Screen;
-use super::state::State;
+use super::state::{Experiment, State};
 use crate::ValidationLog;
 use crate::gpu::Surface;
 
@@ -47,11 +47,21 @@ impl App {
         let window = events.create_window(attributes);
         let window = Arc::new(window.context("cannot open a window")?);
         let (gpu, surface) = Surface::open(&window, &launch.gpu)?;
+        let experiment = Experiment {
+            dropped: launch.render.drop_sync.into_iter().collect(),
+            worst_case: launch.render.worst_case,
+        };
         Ok(Self {
-            state: State::new(&gpu, launch.document, launch.switches, launch.time),
+            state: State::new(
+                &gpu,
+                launch.document,
+                launch.switches,
+                experiment.clone(),
+                launch.time,
+            ),
             input: Input::default(),
             panel: Panel::new(&window, &gpu),
-            screen: Screen::new(gpu, surface, launch.render.drop_sync),
+            screen: Screen::new(gpu, surface, experiment),
             window,
             title: String::new(),
             is_fullscreen: false,
@@ -99,6 +109,7 @@ impl App {
             return Ok(());
         }
         state.update_document(|stage, switches| self.screen.configure(stage, switches));
+        self.screen.describe(state);
 
         let seconds = state.timing.tick();
         self.input.fly(&mut state.camera, seconds);
@@ -116,7 +127,7 @@ impl App {
             state.timing.record(times);
             self.log_frame()?;
         }
-        self.dress_window();
+        self.update_title_and_mode();
         Ok(())
     }
 
@@ -142,11 +153,13 @@ impl App {
             "vsync": switches.vsync,
             "panel": switches.panel,
             "paused": switches.paused,
+            "dropped": self.screen.experiment.dropped,
+            "worst_case": self.screen.experiment.worst_case,
         });
         log(&line.to_string())
     }
 
-    fn dress_window(&mut self) {
+    fn update_title_and_mode(&mut self) {
         let title = format!("{} - afterglow", self.state.document.name());
         if title != self.title {
             self.window.set_title(&title);

@@ -22,8 +22,12 @@ pub(crate) struct Document {
     /// A built-in scene's name, or a file.
     source: PathBuf,
     watch: Watch,
+    /// The user's shaders, and whether one has been saved since the last job started.
+    shaders: Vec<Watch>,
+    has_new_shader: bool,
     overrides: (PathBuf, Overrides),
     to_open: Option<PathBuf>,
+    failed_to_open: Option<PathBuf>,
     /// Lent to the job while there is one.
     loader: Loader,
     job: Option<Job>,
@@ -57,8 +61,15 @@ impl Document {
             stage,
             source: source.to_owned(),
             watch,
+            shaders: loader
+                .shader_files()
+                .iter()
+                .map(|path| Watch::new(path))
+                .collect(),
+            has_new_shader: false,
             overrides: (source.to_owned(), Arc::new(overrides)),
             to_open: None,
+            failed_to_open: None,
             loader,
             job: None,
         })
@@ -125,6 +136,13 @@ impl Document {
         if self.watch.has_changed() {
             self.reload();
         }
+        for watch in &mut self.shaders {
+            self.has_new_shader |= watch.has_changed();
+        }
+        // A scene that failed to open may have been waiting for just that.
+        if self.has_new_shader && self.to_open.is_none() {
+            self.to_open = self.failed_to_open.take();
+        }
         let Some(job) = self.job.take_if(|job| job.thread.is_finished()) else {
             self.job = self.job.take().or_else(|| self.start_job());
             return Ok(None);
@@ -132,7 +150,11 @@ impl Document {
         let (loader, loaded) = (job.thread.join())
             .unwrap_or_else(|_| (Loader::default(), Err(anyhow!("loading crashed"))));
         self.loader = loader;
+        self.watch_shaders();
         let stage = loaded.and_then(|stage| accept(&stage).map(|()| stage));
+        if let Some((path, _)) = &job.opening {
+            self.failed_to_open = stage.is_err().then(|| path.clone());
+        }
         let stage = stage.inspect_err(|_| self.draft = self.stage.scene.clone())?;
 
         let old_camera: Option<Camera> = std::mem::replace(&mut self.stage, stage).camera;
@@ -147,9 +169,21 @@ impl Document {
         }))
     }
 
+    /// Also those that failed to compile, so that mending one is noticed.
+    fn watch_shaders(&mut self) {
+        let files = self.loader.shader_files();
+        self.shaders.retain(|watch| files.contains(&watch.path));
+        for path in files {
+            if self.shaders.iter().all(|watch| watch.path != *path) {
+                self.shaders.push(Watch::new(path));
+            }
+        }
+    }
+
     fn start_job(&mut self) -> Option<Job> {
         let source = self.to_open.take();
-        if source.is_none() && self.draft == self.stage.scene {
+        let has_new_shader = std::mem::take(&mut self.has_new_shader);
+        if source.is_none() && !has_new_shader && self.draft == self.stage.scene {
             return None;
         }
         // Watched from before it is read, so that no save can slip between.

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 
 use super::painter::{Overlay, Painter};
-use super::state::{State, Switches};
+use super::state::{Experiment, State, Switches};
 use super::timing::FrameTimes;
 use crate::frame::{FRAMES_IN_FLIGHT, WindowImages};
 use crate::gpu::{Surface, Swapchain};
 use crate::renderer::{Destination, WindowFrame};
 use crate::snapshot::Moment;
-use crate::{Gpu, Plan, RenderOptions, Renderer, Stage};
+use crate::{Gpu, Plan, RenderOptions, Renderer, Stage, Synchronisation};
 
 pub(super) struct Screen {
     /// First, so that dropping waits for the frames before what they use is freed.
@@ -23,12 +23,14 @@ pub(super) struct Screen {
     pub gpu: Gpu,
     /// What the swapchain and the renderer were made for.
     pub switches: Switches,
+    pub experiment: Experiment,
     window_size: [u32; 2],
-    drop_sync: Option<String>,
+    /// Of a new plan, before any was dropped.
+    synchronisations: Option<Vec<Synchronisation>>,
 }
 
 impl Screen {
-    pub fn new(gpu: Gpu, surface: Arc<Surface>, drop_sync: Option<String>) -> Self {
+    pub fn new(gpu: Gpu, surface: Arc<Surface>, experiment: Experiment) -> Self {
         Self {
             renderer: None,
             painter: Painter::new(&gpu.device),
@@ -37,7 +39,8 @@ impl Screen {
             gpu,
             switches: Switches::default(),
             window_size: [0, 0],
-            drop_sync,
+            experiment,
+            synchronisations: None,
         }
     }
 
@@ -48,6 +51,7 @@ impl Screen {
     /// Catches up with the window and the switches. False while there is nothing to draw on.
     pub fn fit(&mut self, window_size: [u32; 2], state: &mut State) -> Result<bool> {
         let (stage, old, new) = (state.document.stage(), self.switches, state.switches);
+        let old_experiment = std::mem::replace(&mut self.experiment, state.experiment.clone());
         // Wayland never calls a swapchain out of date, so the sizes are compared too.
         let is_stale = self.swapchain.as_ref().is_none_or(|now| now.stale);
         if is_stale || window_size != self.window_size || new.vsync != old.vsync {
@@ -63,11 +67,12 @@ impl Screen {
             drop(retired);
             configured?;
             self.window_size = window_size;
-        } else if (new.show, new.panel) != (old.show, old.panel)
+        } else if (new.show, new.panel, &self.experiment) != (old.show, old.panel, &old_experiment)
             && let Err(error) = self.configure(stage, new)
         {
             state.notices.fail(&error);
             state.switches = old;
+            (state.experiment, self.experiment) = (old_experiment.clone(), old_experiment);
         }
         self.switches = state.switches;
         Ok(true)
@@ -80,6 +85,7 @@ impl Screen {
             size: swapchain.size,
             show: switches.show,
             timed: switches.panel,
+            worst_case: self.experiment.worst_case && !self.experiment.dropped.is_empty(),
             ..RenderOptions::default()
         };
         let window = Destination::Window(WindowImages {
@@ -88,10 +94,16 @@ impl Screen {
         });
         // An unknown id is an error at the start. Later, some settings simply do not have it.
         let is_first = self.renderer.is_none();
-        let rewrite = |plan: Plan| match &self.drop_sync {
-            Some(id) if is_first => plan.without(id),
-            Some(id) => plan.without(id).or(Ok(plan)),
-            None => Ok(plan),
+        let whole = RefCell::new(Vec::new());
+        let rewrite = |plan: Plan| {
+            whole.replace(plan.syncs().to_vec());
+            self.experiment
+                .dropped
+                .iter()
+                .try_fold(plan, |plan, id| match plan.without(id) {
+                    Err(_) if !is_first => Ok(plan),
+                    less => less,
+                })
         };
         match &mut self.renderer {
             Some(renderer) => renderer.configure_with(stage, &options, &window, &rewrite)?,
@@ -101,8 +113,22 @@ impl Screen {
                 )?)
             }
         }
+        self.synchronisations = Some(whole.into_inner());
         self.painter.forget_render_pass();
         Ok(())
+    }
+
+    /// Tells the panel of a new plan.
+    pub fn describe(&mut self, state: &mut State) {
+        if let (Some(all), Some(renderer)) = (self.synchronisations.take(), &self.renderer) {
+            let Experiment {
+                dropped,
+                worst_case,
+            } = &self.experiment;
+            let is_simulated = *worst_case && all.iter().any(|sync| dropped.contains(sync.id()));
+            state.simulation = is_simulated.then(|| renderer.simulation());
+            state.synchronisations = all;
+        }
     }
 
     /// Draws and presents one frame, unless the swapchain has no image to give.

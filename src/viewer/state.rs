@@ -1,5 +1,7 @@
 //! All that the keys, the mouse and the panel can change.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 
 use super::camera::Rig;
@@ -9,7 +11,7 @@ use super::notices::Notices;
 use super::saving::{self, Screenshots};
 use super::timing::Timing;
 use crate::snapshot::Moment;
-use crate::{Gpu, Show, Stage, builtin};
+use crate::{Gpu, Show, Stage, Synchronisation, builtin};
 
 /// The choices that are no part of a scene.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -21,9 +23,21 @@ pub(crate) struct Switches {
     pub fullscreen: bool,
 }
 
+/// The synchronisations that the user has switched off, by their ids.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Experiment {
+    pub dropped: BTreeSet<String>,
+    pub worst_case: bool,
+}
+
 pub(super) struct State {
     pub document: Document,
     pub switches: Switches,
+    pub experiment: Experiment,
+    /// All those of the frame, dropped or not.
+    pub synchronisations: Vec<Synchronisation>,
+    /// What the worst case on the screen simulates.
+    pub simulation: Option<String>,
     pub camera: Rig,
     /// Seconds since the scene's own `time`.
     pub time: f64,
@@ -37,11 +51,20 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(gpu: &Gpu, document: Document, switches: Switches, time: f64) -> Self {
+    pub fn new(
+        gpu: &Gpu,
+        document: Document,
+        switches: Switches,
+        experiment: Experiment,
+        time: f64,
+    ) -> Self {
         Self {
             camera: Rig::new(document.stage()),
             document,
             switches,
+            experiment,
+            synchronisations: Vec::new(),
+            simulation: None,
             time,
             timing: Timing::default(),
             notices: Notices::default(),

@@ -9,7 +9,7 @@ type Stamp = Option<(SystemTime, u64)>;
 
 /// It asks by path, which also works for editors that save by renaming.
 pub(super) struct Watch {
-    path: PathBuf,
+    pub path: PathBuf,
     reported: Stamp,
     seen: Stamp,
     looked: Instant,

@@ -23,6 +23,9 @@ mod pairs;
 mod shadows;
 mod sky;
 mod ssao;
+mod styles;
 mod swarms;
 mod tone;
 mod transparency;
+#[cfg(feature = "runtime-glsl")]
+mod user_passes;

@@ -78,6 +78,15 @@ impl Rig {
         }
     }
 
+    pub fn gpu(&self) -> &Gpu {
+        &self.gpu
+    }
+
+    /// Of the last frame.
+    pub fn plan(&self) -> &afterglow::Plan {
+        self.renderer.as_ref().unwrap().plan()
+    }
+
     /// One frame for each of `times`, in flight together.
     pub fn frames(
         &mut self,

@@ -6,6 +6,7 @@ mod common;
 
 mod camera;
 mod dropping;
+mod experiments;
 mod files;
 mod harness;
 mod panel;

@@ -11,7 +11,7 @@ const LIGHT_COUNT_OF_A_FEW_HUNDRED: [u32; 2] = [200, 131];
 const PATH_FIELD: [u32; 2] = [220, 30];
 const SAVE_SCENE: [u32; 2] = [264, 53];
 
-fn click(viewer: &mut Viewer<'_>, [x, y]: [u32; 2]) {
+pub fn click(viewer: &mut Viewer<'_>, [x, y]: [u32; 2]) {
     // Down and up at once, since a press that lasts over slow frames is no click.
     for step in [&*format!("mousemove {x} {y}"), "click 1"] {
         viewer.xdotool(step);

@@ -10,8 +10,8 @@ use anyhow::{Context, Result, bail};
 
 use super::formats::Models;
 use super::{files, formats, limits, model_scene, text};
-use crate::builtin;
 use crate::scene::{MeshSource, Object, Scene, SkySource};
+use crate::{ErrorKind, builtin};
 
 impl Scene {
     /// Opens a built-in scene by its name, a `.toml` scene file, or a model file.
@@ -47,14 +47,14 @@ impl Scene {
                 ),
             }
         };
-        open().with_context(|| path.display().to_string())
+        ErrorKind::Scene.around(|| open().with_context(|| path.display().to_string()))
     }
 
     /// Reads the text of a scene file whose paths start from `directory`.
     ///
     /// The paths in the result are absolute. An error gives the line and the key.
     pub fn from_toml(text: &str, directory: &Path) -> Result<Self> {
-        let mut scene = read::scene(&text::decode(text.into()))?;
+        let mut scene = ErrorKind::Scene.around(|| read::scene(&text::decode(text.into())))?;
         scene.anchor_paths(directory)?;
         Ok(scene)
     }
@@ -81,7 +81,8 @@ impl Scene {
     /// keys that depend on each other can be set in any order.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
         let mut changed = set::apply(self, assignment)
-            .with_context(|| format!("cannot set {}", text::quoted(assignment)))?;
+            .with_context(|| format!("cannot set {}", text::quoted(assignment)))
+            .map_err(|error| ErrorKind::Scene.mark(error))?;
         changed.anchor_paths(Path::new("."))?;
         *self = changed;
         Ok(())
@@ -115,6 +116,7 @@ impl Scene {
     /// The path of every file on disk that the scene names.
     fn paths(&mut self) -> Vec<&mut PathBuf> {
         let mut paths = Vec::from_iter(&mut self.post.lut);
+        paths.extend(self.post.shaders.iter_mut().map(|shader| &mut shader.file));
         match &mut self.environment.sky {
             Some(SkySource::Panorama(path)) => paths.push(path),
             Some(SkySource::Faces(faces)) => paths.extend(faces.iter_mut()),

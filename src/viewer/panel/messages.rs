@@ -9,8 +9,12 @@ const ERROR: Color32 = Color32::from_rgb(255, 140, 130);
 
 pub(super) fn show(context: &Context, state: &mut State) {
     let loading = state.document.loading();
-    let notices = &mut state.notices;
-    if loading.is_none() && notices.error.is_none() && notices.news().is_none() {
+    let (notices, simulation) = (&mut state.notices, &state.simulation);
+    if loading.is_none()
+        && simulation.is_none()
+        && notices.error.is_none()
+        && notices.news().is_none()
+    {
         return;
     }
     let wanted: f32 = if notices.error.is_some() {
@@ -31,6 +35,9 @@ pub(super) fn show(context: &Context, state: &mut State) {
                     ui.spinner();
                     ui.label(format!("Loading {name}"));
                 });
+            }
+            if let Some(simulation) = simulation {
+                ui.label(format!("Worst case: {}.", simulation.replace('`', "")));
             }
             if let Some(news) = notices.news() {
                 ui.label(news);

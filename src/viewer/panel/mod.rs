@@ -6,6 +6,8 @@ mod open;
 mod post;
 mod render;
 mod scene;
+mod settings;
+mod synchronisation;
 mod times;
 mod widgets;
 
@@ -29,10 +31,11 @@ const ACCENT: Color32 = Color32::from_rgb(255, 170, 96);
 const LARGEST_TEXTURE: usize = 2048;
 
 type Tab = (&'static str, fn(&mut Ui, &mut State));
-const TABS: [Tab; 4] = [
+const TABS: [Tab; 5] = [
     ("Render", render::show),
     ("Scene", scene::show),
     ("Post", post::show),
+    ("Sync", synchronisation::show),
     ("Keys", help::show),
 ];
 
@@ -118,6 +121,7 @@ impl Panel {
             });
             widgets::scrolling(ui, self.tab, |ui| {
                 TABS[self.tab].1(ui, state);
+                settings::help(ui);
                 if !has_room_for_two {
                     widgets::heading(ui, "Time");
                     times::show(ui, &state.timing, &self.device);

@@ -4,83 +4,76 @@ use std::path::PathBuf;
 
 use egui::{Button, ComboBox, DragValue, Ui};
 
-use super::widgets::{
-    choice, color, heading, log_slider, optional, row, slider, spelling, switches,
-};
-use crate::scene::{
-    Antialias, Bloom, BloomExtract, BloomMethod, Effect, Exposure, Gamma, Post, ToneMap,
-};
+use super::settings;
+use super::widgets::{choice, color, heading, row, slider, value_name};
+use crate::scene::{Effect, Parameter, PostShader};
+use crate::shaders::ScalarKind;
+use crate::stage::UserPass;
 use crate::viewer::state::State;
 
 const GRADES: [&str; 2] = ["builtin:neutral.png", "builtin:warm.png"];
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let post = &mut state.document.draft.post;
     ui.add_space(4.0);
-    ui.checkbox(&mut post.enabled, "Post-processing");
-    ui.add_enabled_ui(post.enabled, |ui| {
-        slider(ui, "Trail", &mut post.trail, 0.0..=0.98);
-        heading(ui, "Bloom");
-        bloom(ui, &mut post.bloom);
-    });
-    heading(ui, "Tone");
-    tone(ui, post);
-    ui.add_enabled_ui(post.enabled, |ui| {
-        heading(ui, "Finish");
-        let mut fxaa = post.antialias == Antialias::Fxaa;
-        switches(ui, [("FXAA", &mut fxaa), ("Dither", &mut post.dither)]);
-        post.antialias = if fxaa {
-            Antialias::Fxaa
-        } else {
-            Antialias::None
+    let loaded = state.document.stage().user_passes.clone();
+    settings::show(
+        ui,
+        &mut state.document.draft.post,
+        |ui, post, key| match key {
+            "shaders" => {
+                for (index, (shader, loaded)) in post.shaders.iter_mut().zip(&loaded).enumerate() {
+                    ui.push_id(index, |ui| parameters(ui, shader, loaded));
+                }
+            }
+            "bloom" => settings::show(ui, &mut post.bloom, |_, _, _| {}),
+            "effects" => effects(ui, &mut post.effects),
+            "lut" => {
+                let grades = [None]
+                    .into_iter()
+                    .chain(GRADES.map(PathBuf::from).map(Some));
+                choice(ui, "Grade", &mut post.lut, grades, value_name);
+            }
+            _ => {}
+        },
+    );
+}
+
+/// A slider for each number that the shader takes.
+fn parameters(ui: &mut Ui, shader: &mut PostShader, loaded: &UserPass) {
+    heading(ui, &loaded.name);
+    let block = loaded.shader.interface().push_constants.iter();
+    for member in block.flat_map(|(_, members)| members) {
+        let numbers = match shader.params.get_mut(&member.name) {
+            Some(Parameter::Number(number)) => std::slice::from_mut(number),
+            Some(Parameter::Vector(numbers)) => numbers,
+            Some(Parameter::Flag(flag)) => {
+                ui.checkbox(flag, &member.name);
+                continue;
+            }
+            None => continue,
         };
-        let grades = [None]
-            .into_iter()
-            .chain(GRADES.map(PathBuf::from).map(Some));
-        choice(ui, "Grade", &mut post.lut, grades, spelling);
-        effects(ui, &mut post.effects);
-    });
-}
-
-fn bloom(ui: &mut Ui, bloom: &mut Bloom) {
-    slider(ui, "Strength", &mut bloom.strength, 0.0..=3.0);
-    slider(ui, "Threshold", &mut bloom.threshold, 0.0..=4.0);
-    let extracts = [BloomExtract::Excess, BloomExtract::Luminance];
-    choice(ui, "Extract", &mut bloom.extract, extracts, spelling);
-    let methods = [BloomMethod::Pyramid, BloomMethod::Gaussian];
-    choice(ui, "Method", &mut bloom.method, methods, spelling);
-    match bloom.method {
-        BloomMethod::Pyramid => {
-            log_slider(ui, "Width", &mut bloom.width, 1.0..=32.0);
-            slider(ui, "Levels", &mut bloom.levels, 1..=8);
+        let is_whole = member.ty.is_some_and(|ty| ty.scalar != ScalarKind::Float);
+        for (index, number) in numbers.iter_mut().enumerate() {
+            // A shader states no range, so it is the widest that the value has called for.
+            let id = egui::Id::new((&shader.file, &member.name));
+            let reach = ui.data_mut(|data| {
+                let reach = data.get_temp_mut_or(id, [0.0f64, 1.0]);
+                if !(reach[0]..=reach[1]).contains(number) {
+                    *reach = [reach[0].min(2.0 * *number), reach[1].max(2.0 * *number)];
+                }
+                *reach
+            });
+            let (label, before) = (if index == 0 { member.name.as_str() } else { "" }, *number);
+            slider(ui, label, number, reach[0]..=reach[1]);
+            if *number != before {
+                *number = if is_whole {
+                    number.round()
+                } else {
+                    f64::from(*number as f32)
+                };
+            }
         }
-        BloomMethod::Gaussian => slider(ui, "Passes", &mut bloom.passes, 1..=40),
     }
-}
-
-fn tone(ui: &mut Ui, post: &mut Post) {
-    let mut factor = match post.exposure {
-        Exposure::Fixed(factor) => Some(factor),
-        Exposure::Auto => None,
-    };
-    optional(ui, ("Exposure", "automatic"), &mut factor, 1.0, 0.03..=30.0);
-    post.exposure = factor.map_or(Exposure::Auto, Exposure::Fixed);
-
-    let curves = [
-        ToneMap::Aces,
-        ToneMap::Agx,
-        ToneMap::Reinhard,
-        ToneMap::Exposure,
-        ToneMap::None,
-    ];
-    choice(ui, "Tone map", &mut post.tonemap, curves, spelling);
-
-    let mut power = match post.gamma {
-        Gamma::Power(power) => Some(power),
-        Gamma::Srgb => None,
-    };
-    optional(ui, ("Gamma", "sRGB curve"), &mut power, 2.2, 1.0..=3.0);
-    post.gamma = power.map_or(Gamma::Srgb, Gamma::Power);
 }
 
 fn effects(ui: &mut Ui, effects: &mut Vec<Effect>) {

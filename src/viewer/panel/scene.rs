@@ -2,7 +2,7 @@
 
 use egui::{DragValue, Ui};
 
-use super::widgets::{choice, color, heading, log_slider, optional, row, slider, spelling};
+use super::widgets::{choice, color, heading, log_slider, optional, row, slider, value_name};
 use crate::builtin;
 use crate::scene::{Environment, Grid, Light, Object, SkySource, Swarm};
 use crate::viewer::state::State;
@@ -88,7 +88,7 @@ fn swarm(ui: &mut Ui, swarm: &mut Swarm) {
 fn instances(ui: &mut Ui, object: &mut Object) {
     let before = object.grid.map_or(1, |grid| grid.count);
     let mut count = before;
-    log_slider(ui, &spelling(&object.mesh), &mut count, 0..=10_000);
+    log_slider(ui, &value_name(&object.mesh), &mut count, 0..=10_000);
     if count != before {
         let width = object.fit.unwrap_or(2.0) * object.scale.abs().max_element();
         let spaced = Grid {
@@ -100,7 +100,7 @@ fn instances(ui: &mut Ui, object: &mut Object) {
 }
 
 fn light(ui: &mut Ui, light: &mut Light) {
-    row(ui, &spelling(&light.kind), |ui| {
+    row(ui, &value_name(&light.kind), |ui| {
         color(ui, &mut light.color);
         let speed = 0.01 * light.intensity.max(0.1);
         let intensity = DragValue::new(&mut light.intensity).range(0.0..=f32::MAX);
@@ -114,7 +114,7 @@ fn environment(ui: &mut Ui, environment: &mut Environment) {
     let skies = [None]
         .into_iter()
         .chain(builtin::SKY_NAMES.iter().map(named));
-    choice(ui, "Sky", &mut environment.sky, skies, spelling);
+    choice(ui, "Sky", &mut environment.sky, skies, value_name);
     if environment.sky.is_some() {
         row(ui, "", |ui| {
             ui.checkbox(&mut environment.show_sky, "visible")

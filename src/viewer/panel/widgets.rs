@@ -42,15 +42,6 @@ pub(super) fn row<T>(ui: &mut Ui, label: &str, control: impl FnOnce(&mut Ui) -> 
     line.inner
 }
 
-/// Check boxes, two to a line.
-pub(super) fn switches<const N: usize>(ui: &mut Ui, all: [(&str, &mut bool); N]) {
-    ui.columns(2, |columns| {
-        for (index, (label, value)) in all.into_iter().enumerate() {
-            columns[index % 2].checkbox(value, label);
-        }
-    });
-}
-
 pub(super) fn slider<T: Numeric>(
     ui: &mut Ui,
     label: &str,
@@ -129,7 +120,7 @@ pub(super) fn choice<T: PartialEq>(
 }
 
 /// What a scene file calls the value; of a path, only the last part.
-pub(super) fn spelling(value: &impl Serialize) -> String {
+pub(super) fn value_name(value: &impl Serialize) -> String {
     use serde_json::Value;
     match serde_json::to_value(value).unwrap_or_default() {
         Value::String(word) => crate::viewer::document::file_name(word.as_ref()),

@@ -1,4 +1,4 @@
-//! The values that a scene file spells in more than one way, or more briefly than Rust does.
+//! Serde by hand, for the values that a scene file may write in more than one form.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -11,7 +11,7 @@ use serde::de::{self, Error as _, IntoDeserializer, MapAccess, SeqAccess, Unexpe
 use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Effect, Exposure, Gamma, MeshSource, SkySource};
+use super::{Effect, Exposure, Gamma, MeshSource, Parameter, SkySource};
 
 /// How many bands `stripes = true` stands for.
 const USUAL_STRIPES: f32 = 8.0;
@@ -19,7 +19,7 @@ const USUAL_STRIPES: f32 = 8.0;
 /// A value in whichever form it was written; `T` is the form of a list or a table.
 enum Form<T> {
     Flag(bool),
-    Number(f32),
+    Number(f64),
     Word(String),
     Compound(T),
 }
@@ -58,15 +58,15 @@ impl<'de, T: Deserialize<'de>> de::Visitor<'de> for FormVisitor<T> {
     }
 
     fn visit_i64<E>(self, number: i64) -> Result<Form<T>, E> {
-        Ok(Form::Number(number as f32))
+        Ok(Form::Number(number as f64))
     }
 
     fn visit_u64<E>(self, number: u64) -> Result<Form<T>, E> {
-        Ok(Form::Number(number as f32))
+        Ok(Form::Number(number as f64))
     }
 
     fn visit_f64<E>(self, number: f64) -> Result<Form<T>, E> {
-        Ok(Form::Number(number as f32))
+        Ok(Form::Number(number))
     }
 
     fn visit_str<E>(self, word: &str) -> Result<Form<T>, E> {
@@ -87,7 +87,7 @@ type Scalar = Form<de::IgnoredAny>;
 
 pub(super) fn scale<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec3, D::Error> {
     Form::read(deserializer, "one number or three", |form| match form {
-        Form::Number(all) => Ok(Vec3::splat(all)),
+        Form::Number(all) => Ok(Vec3::splat(all as f32)),
         Form::Compound(each) => Ok(each),
         other => Err(other),
     })
@@ -97,7 +97,7 @@ pub(super) fn uv_scale<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<Vec2>, D::Error> {
     Form::read(deserializer, "one number or two", |form| match form {
-        Form::Number(both) => Ok(Some(Vec2::splat(both))),
+        Form::Number(both) => Ok(Some(Vec2::splat(both as f32))),
         Form::Compound(each) => Ok(Some(each)),
         other => Err(other),
     })
@@ -105,7 +105,7 @@ pub(super) fn uv_scale<'de, D: Deserializer<'de>>(
 
 pub(super) fn stripes<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D::Error> {
     Scalar::read(deserializer, "a number, true or false", |form| match form {
-        Form::Number(count) => Ok(Some(count)),
+        Form::Number(count) => Ok(Some(count as f32)),
         Form::Flag(striped) => Ok(Some(if striped { USUAL_STRIPES } else { 0.0 })),
         other => Err(other),
     })
@@ -148,7 +148,7 @@ macro_rules! number_or_word {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 let expected = concat!("a number or \"", $word, "\"");
                 Scalar::read(deserializer, expected, |form| match form {
-                    Form::Number(number) => Ok(Self::$number(number)),
+                    Form::Number(number) => Ok(Self::$number(number as f32)),
                     Form::Word(word) if word.eq_ignore_ascii_case($word) => Ok(Self::$variant),
                     other => Err(other),
                 })
@@ -213,6 +213,43 @@ impl<'de> Deserialize<'de> for SkySource {
             other => Err(other),
         })?
         .map_err(|paths: Vec<_>| D::Error::invalid_length(paths.len(), &"six faces"))
+    }
+}
+
+impl Serialize for Parameter {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // Whole numbers stay whole, since an `int` holds more digits than a file's floats keep.
+        let number = |&number: &f64| match number as i64 {
+            whole if whole as f64 == number && whole.unsigned_abs() < 1 << 32 => {
+                toml::Value::from(whole)
+            }
+            _ => number.into(),
+        };
+        match self {
+            Self::Flag(flag) => flag.serialize(serializer),
+            Self::Number(one) => number(one).serialize(serializer),
+            Self::Vector(all) => serializer.collect_seq(all.iter().map(number)),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Parameter {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        // A shader's floats are single, and so a saved scene reads back the same.
+        let single = |number: f64| {
+            if number.fract() == 0.0 {
+                number
+            } else {
+                f64::from(number as f32)
+            }
+        };
+        let expected = "a number, a list of numbers, true or false";
+        Form::<Vec<f64>>::read(deserializer, expected, |form| match form {
+            Form::Flag(flag) => Ok(Self::Flag(flag)),
+            Form::Number(number) => Ok(Self::Number(single(number))),
+            Form::Compound(numbers) => Ok(Self::Vector(numbers.into_iter().map(single).collect())),
+            other => Err(other),
+        })
     }
 }
 
