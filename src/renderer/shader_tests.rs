@@ -119,11 +119,9 @@ fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
             },
         );
     }
-    let unreached = shaders::ALL
-        .iter()
-        .map(file)
-        .filter(|file| !files.contains(file));
-    assert_eq!(Vec::from_iter(unreached), [""; 0]);
+    let mut unreached = Vec::from_iter(shaders::ALL.iter().map(file));
+    unreached.retain(|file| !files.contains(file));
+    assert_eq!(unreached, [""; 0]);
 }
 
 fn file(shader: &shaders::Shader) -> String {
