@@ -56,7 +56,7 @@ impl ValidationLog {
 /// `data` must be valid as Vulkan specifies, and `shared` must point to a live [`Shared`].
 unsafe extern "system" fn on_message(
     _: vk::DebugUtilsMessageSeverityFlagsEXT,
-    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    kind: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
     shared: *mut c_void,
 ) -> vk::Bool32 {
@@ -67,6 +67,10 @@ unsafe extern "system" fn on_message(
     // MoltenVK files its own warnings under VALIDATION. Version 1.4.2 sends one about blending
     // for every integer attachment, although blending is off there.
     if id == Some(c"mvk-warn") {
+        return vk::FALSE;
+    }
+    // Layer 1.3.239 advises against copying from GENERAL, which `render.layouts` asks for.
+    if kind == vk::DebugUtilsMessageTypeFlagsEXT::PERFORMANCE && text.ends_with("instead of GENERAL.") {
         return vk::FALSE;
     }
     let mut messages = shared

@@ -205,10 +205,11 @@ fn order(
         // An image barrier reaches only what was written through its own image. What was written
         // through an alias takes a global barrier first, to which the layout change then chains.
         if !sync.global && earlier.resource != access.resource && earlier.scope.access != A::NONE {
-            sync.src.access = A::NONE;
+            // The image barrier keeps its source access, without which the layer sees no chain.
+            let link = Scope::new(earlier.scope.stages, A::NONE);
             add(
                 syncs,
-                Synchronisation::global(sync.place, earlier.scope, sync.src),
+                Synchronisation::global(sync.place, earlier.scope, link),
                 subject([L::UNDEFINED; 2]),
             );
         }

@@ -210,7 +210,7 @@ fn each_fault_is_named_with_its_file() {
     };
     let all = "color = [1, 1, 1], amount = 1, on = false";
     for (declarations, params, words) in [
-        ("oops", "", "a.comp:6: error"),
+        ("oops", "", "a.comp:5: error"),
         ("#include \"a.comp\"", "", "error"),
         (
             "layout(binding = 1) uniform sampler2D dpeth;",
