@@ -6,7 +6,7 @@ const int SIDE = 16, THREADS = SIDE * SIDE, SAMPLES_ACROSS = 4;
 layout(local_size_x = SIDE, local_size_y = SIDE) in;
 
 layout(set = 0, binding = 1) uniform sampler2D source;
-layout(set = 0, binding = 5, std430) buffer Exposure { float stops; } measured_exposure;
+layout(set = 0, binding = 5, std430) buffer Exposure { float stops, inverse; } measured_exposure;
 
 const float MIDDLE_GREY = 0.18;
 // Darker pixels are left out: a black background must not wash out what stands before it.
@@ -36,5 +36,6 @@ void main() {
         float wanted = sums[0].y > 0.0 ? log2(MIDDLE_GREY) - sums[0].x / sums[0].y : 0.0;
         float kept = globals.elapsed < 0.0 ? 0.0 : exp(-globals.elapsed / ADAPTATION_SECONDS);
         measured_exposure.stops = mix(wanted, measured_exposure.stops, kept);
+        measured_exposure.inverse = exp2(-measured_exposure.stops);
     }
 }

@@ -2,6 +2,7 @@
 // A mesh's vertices, for the geometry and forward passes.
 #pragma variant COLORED
 #pragma variant DETAILED
+#pragma variant METERED
 #include "instance.glsl"
 #include "material.glsl"
 
@@ -24,6 +25,10 @@ layout(location = 2) out vec4 uvs;
 layout(location = 3) out vec4 tangent;
 #endif
 
+#ifdef METERED
+layout(set = 0, binding = 20, r32ui) uniform readonly uimageBuffer measured_exposure;
+#endif
+
 // Further draws of the same mesh test for equal depth.
 invariant gl_Position;
 
@@ -35,6 +40,11 @@ void main() {
 #ifdef COLORED
     color *= mesh_color;
 #endif
+#ifdef METERED
+    if (UNLIT) color.rgb *= uintBitsToFloat(imageLoad(measured_exposure, 1).r);
+#endif
+    // Points are among what is unlit.
+    if (UNLIT) gl_PointSize = 1.0;
 #ifdef DETAILED
     uvs = mesh_uvs;
     // A mirror turns the bitangent's cross product around. The normal matrix has the same

@@ -17,12 +17,14 @@ layout(set = 1, binding = 0, std140) uniform MaterialData {
     float occlusion_strength;
     uint packed_gloss;    // the ten high bits of the G-buffer's normal
     vec4 map_rows[12];    // each map's transform of its coordinates, and in w their set
+    float transmission;
 } material;
 
 // In the order of `MapSlot`.
 const int DIFFUSE_MAP = 0, SPECULAR_MAP = 1, EMISSION_MAP = 2, NORMAL_MAP = 3, HEIGHT_MAP = 4, OCCLUSION_MAP = 5;
 // One bit for each map that the material has.
 layout(constant_id = 12) const uint MAPS = 0u;
+layout(constant_id = 20) const bool UNLIT = false;
 
 bool has_map(int slot) {
     return (MAPS >> slot & 1u) != 0u;

@@ -13,6 +13,7 @@ struct MeshPoint {
     vec3 emission;
     float alpha;
     float occlusion;
+    float transmission;
 };
 
 #ifdef DETAILED
@@ -44,6 +45,7 @@ void apply_maps(inout MeshPoint point, float side) {
     if (has_map(SPECULAR_MAP)) {
         vec3 texel = texture(specular_map, map_uv(SPECULAR_MAP, uvs)).rgb;
         point.surface.specular *= point.surface.ggx ? texel.b : dot(texel, vec3(1.0 / 3.0));
+        point.transmission *= texel.r;
         point.surface.gloss *= point.surface.ggx ? texel.g : 1.0;
     }
     if (has_map(EMISSION_MAP)) {
@@ -73,6 +75,7 @@ MeshPoint mesh_point() {
     point.emission = material.emission;
     point.alpha = color.a;
     point.occlusion = 1.0;
+    point.transmission = material.transmission;
 #ifdef DETAILED
     apply_maps(point, side);
 #endif
@@ -81,6 +84,10 @@ MeshPoint mesh_point() {
         float stripe = normal_and_stripe.w;
         float edge = (abs(fract(stripe) - 0.5) - 0.25) / max(fwidth(stripe), 0.04);
         point.surface.albedo *= mix(0.4, 1.0, clamp(0.5 + edge, 0.0, 1.0));
+    }
+    if (UNLIT) {
+        point.emission *= point.surface.albedo;
+        point.surface.albedo = vec3(0.0);
     }
     point.surface.albedo = clamp(point.surface.albedo, 0.0, 1.0);
     // Last, since derivatives need the neighbouring fragments alive.

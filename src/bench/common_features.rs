@@ -9,7 +9,7 @@ use glam::Vec3;
 use super::{Case, Kind};
 use crate::scene::setting::Settings;
 use crate::scene::{BloomMethod, Exposure};
-use crate::stage::{AlphaMode, MapSlot, Material, Shading, Stage};
+use crate::stage::{AlphaMode, Batch, MapSlot, Material, Shading, Stage};
 
 const POST_KEYS: &[&str] = &["enabled", "bloom", "exposure", "tonemap", "gamma"];
 const BLOOM_KEYS: &[&str] = &[
@@ -74,7 +74,12 @@ fn switch_off(stage: &mut Stage) -> Vec<String> {
         ("the sky", stage.sky.take().is_some()),
         ("shadows", stage.lights.remove_shadows()),
         ("automatic exposure", automatic),
+        (
+            "points and lines",
+            !stage.batches.iter().all(Batch::is_surface),
+        ),
     ];
+    stage.batches.retain(Batch::is_surface);
     for batch in &mut stage.batches {
         features.push(("outlines", batch.outline.take().is_some()));
         features.extend(simplify(&mut batch.material));
@@ -135,7 +140,7 @@ fn simplify(material: &mut Material) -> Vec<(&'static str, bool)> {
         ("normal maps", all.map(MapSlot::Normal).is_some()),
         ("parallax", all.map(MapSlot::Height).is_some()),
         ("occlusion maps", all.map(MapSlot::Occlusion).is_some()),
-        ("emission", all.emission != Vec3::ZERO),
+        ("emission", all.emission != Vec3::ZERO && !all.unlit),
         ("transparency", all.alpha != AlphaMode::Opaque),
     ]
 }

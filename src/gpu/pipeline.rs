@@ -27,6 +27,7 @@ pub(crate) struct Graphics {
     pub fragment: Option<Shader>,
     pub constants: Specialization,
     pub streams: &'static [Stream],
+    pub topology: vk::PrimitiveTopology,
     pub depth_test: Option<vk::CompareOp>,
     pub depth_write: bool,
     /// Moves depth away from the eye by this many pixels' worth of its slope.
@@ -73,6 +74,7 @@ pub(crate) enum Blend {
     AddTimesTargetAlpha,
     /// For colours that are already multiplied by their alpha.
     Over,
+    Multiply,
 }
 
 impl Graphics {
@@ -82,6 +84,7 @@ impl Graphics {
             fragment: fragment.into(),
             constants: Specialization::default(),
             streams: &[],
+            topology: vk::PrimitiveTopology::TRIANGLE_LIST,
             depth_test: None,
             depth_write: false,
             slope_bias: 0,
@@ -266,8 +269,7 @@ impl Graphics {
         let input = vk::PipelineVertexInputStateCreateInfo::default()
             .vertex_binding_descriptions(&bindings)
             .vertex_attribute_descriptions(&attributes);
-        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
-            .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(self.topology);
         let viewport = vk::PipelineViewportStateCreateInfo::default()
             .viewport_count(1)
             .scissor_count(1);
@@ -366,6 +368,7 @@ impl Blend {
             Self::Add => (Factor::ONE, Factor::ONE),
             Self::AddTimesTargetAlpha => (Factor::DST_ALPHA, Factor::ONE),
             Self::Over => (Factor::ONE, Factor::ONE_MINUS_SRC_ALPHA),
+            Self::Multiply => (Factor::ZERO, Factor::SRC_COLOR),
         };
         vk::PipelineColorBlendAttachmentState::default()
             .blend_enable(true)

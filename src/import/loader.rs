@@ -14,9 +14,7 @@ use super::texture::Textures;
 use super::user_shader::UserShaders;
 use super::{check, lut, material, sky};
 use crate::ErrorKind;
-use crate::scene::{
-    Camera, Light, LightKind, MeshSource, Object, RenderSettings, Scene, SkySource,
-};
+use crate::scene::{Camera, Light, LightKind, MeshSource, Object, Scene, SkySource};
 use crate::stage::{Aabb, Batch, Lights, Lut, MapSlot, Sky, Stage};
 
 /// Checks scenes and reads their files.
@@ -70,7 +68,7 @@ impl Loader {
             camera: scene.camera,
         };
         for (index, object) in scene.objects.iter().enumerate() {
-            self.add(object, &scene.render, &mut contents)
+            self.add(object, scene, &mut contents)
                 .with_context(|| format!("object.{index}"))?;
         }
         let lights = lights(contents.lights, scene, &contents.batches)?;
@@ -118,9 +116,9 @@ impl Loader {
         })
     }
 
-    fn add(&mut self, object: &Object, render: &RenderSettings, all: &mut Contents) -> Result<()> {
+    fn add(&mut self, object: &Object, scene: &Scene, all: &mut Contents) -> Result<()> {
         let model = self.models.read(&object.mesh);
-        let added = model.and_then(|model| self.place(object, &model, render, all));
+        let added = model.and_then(|model| self.place(object, &model, scene, all));
         match &object.mesh {
             MeshSource::File(path) => added.with_context(|| path.display().to_string()),
             _ => added,
@@ -131,10 +129,11 @@ impl Loader {
         &mut self,
         object: &Object,
         model: &Model,
-        render: &RenderSettings,
+        scene: &Scene,
         all: &mut Contents,
     ) -> Result<()> {
         model.warn();
+        let render = &scene.render;
         let placement = Placement::new(object, model);
         let copies: usize = model.parts.iter().map(|part| part.transforms.len()).sum();
         all.instances += copies as u64 * u64::from(placement.count());
@@ -143,12 +142,9 @@ impl Loader {
             return Ok(());
         }
 
-        if !model.parts.iter().all(|part| part.is_surface()) {
-            log::warn!("skipped points or lines; only triangles are drawn");
-        }
-        for part in model.parts.iter().filter(|part| part.is_surface()) {
+        for part in &model.parts {
             let mut material =
-                material::resolve(&part.material, &object.material, render, &mut self.textures)?;
+                material::resolve(&part.material, &object.material, scene, &mut self.textures)?;
             // Without texture coordinates a surface has no directions for these to act in.
             for slot in [MapSlot::Normal, MapSlot::Height] {
                 material.maps[slot as usize].take_if(|map| !part.shape.has_uvs(map.uv_set));
@@ -171,7 +167,9 @@ impl Loader {
                 mesh,
                 material,
                 instances,
-                outline: object.outline.filter(|_| render.outlines),
+                outline: object
+                    .outline
+                    .filter(|_| render.outlines && part.is_surface()),
             });
         }
 

@@ -6,8 +6,9 @@ use anyhow::{Context, Result};
 use glam::{Affine2, Vec2, Vec3};
 
 use super::images::ImageSource;
+use super::limits::MAGNITUDE;
 use super::texture::{TextureSource, Textures};
-use crate::scene::{MaterialOverride, RenderSettings};
+use crate::scene::{Exposure, MaterialOverride, Scene};
 use crate::stage::{AlphaMode, Map, MapSlot, Material, Sampling, Shading};
 
 const DEFAULT_CUTOFF: f32 = 0.5;
@@ -56,9 +57,10 @@ impl MapSource {
 pub(super) fn resolve(
     own: &MaterialSource,
     overrides: &MaterialOverride,
-    render: &RenderSettings,
+    scene: &Scene,
     textures: &mut Textures,
 ) -> Result<Material> {
+    let render = &scene.render;
     let mut material = overridden(&own.factors, overrides);
     let mut own_maps = own.maps.clone();
     // The two shading models read this map in different ways.
@@ -70,6 +72,7 @@ pub(super) fn resolve(
     let mut has_holes = false;
     for (slot, given) in override_maps(overrides) {
         let (source, loaded) = match (given, own_maps[slot as usize].take()) {
+            _ if slot != MapSlot::Diffuse && material.unlit => continue,
             _ if slot == MapSlot::Normal && !render.normal_maps => continue,
             _ if slot == MapSlot::Height && !render.parallax => continue,
             (Some((key, texture)), _) => {
@@ -92,19 +95,22 @@ pub(super) fn resolve(
     }
 
     if material.unlit {
-        material.emission = std::mem::take(&mut material.diffuse);
+        material.emission = Vec3::splat(match scene.post.exposure {
+            Exposure::Fixed(factor) => factor.recip().min(MAGNITUDE),
+            Exposure::Auto => 1.0,
+        });
         material.shading = Shading::BlinnPhong {
             specular: 0.0,
             shininess: 1.0,
         };
-        material.maps[MapSlot::Emission as usize] = material.map(MapSlot::Diffuse).cloned();
     }
-    if material.transmission > 0.0 {
-        log::warn!("transmission is drawn as opaque");
+    if !render.transparency || !is_ggx(&material) {
+        material.transmission = 0.0;
     }
     let own_mode = own.alpha.filter(|_| overrides.diffuse_map.is_none());
     material.alpha = match (overrides.alpha_cutoff, own_mode) {
         _ if !render.transparency => AlphaMode::Opaque,
+        _ if material.transmission > 0.0 => AlphaMode::Blend,
         _ if overrides.opacity.is_some_and(|opacity| opacity < 1.0) => AlphaMode::Blend,
         (Some(cutoff), _) => AlphaMode::Mask(cutoff),
         (None, Some(mode)) => mode,
@@ -112,6 +118,10 @@ pub(super) fn resolve(
         _ if has_holes => AlphaMode::Mask(DEFAULT_CUTOFF),
         _ => AlphaMode::Opaque,
     };
+    // The scene's own `opacity` fades a whole object out.
+    material.keeps_highlights = material.alpha == AlphaMode::Blend
+        && overrides.opacity.is_none()
+        && (1e-6..1.0).contains(&material.opacity);
     Ok(material)
 }
 

@@ -82,6 +82,10 @@ impl Model {
             !parts.is_empty() || !lights.is_empty(),
             "the model has no triangles, lines or points to draw"
         );
+        for part in parts.iter_mut().filter(|part| !part.is_surface()) {
+            // Without a back, they are drawn only once.
+            (part.material.factors.unlit, part.material.factors.two_sided) = (true, false);
+        }
         let surfaces = parts.iter().filter(|part| part.is_surface()).count();
         let mut bounds = [DVec3::INFINITY, DVec3::NEG_INFINITY];
         let mut include = |point| bounds = [bounds[0].min(point), bounds[1].max(point)];

@@ -4,9 +4,9 @@ use std::ops::{Deref, DerefMut};
 
 use ash::vk::Format;
 
-use crate::frame::{Graph, HostBufferId, ImageId};
+use crate::frame::{Graph, HostBufferId, ImageId, Target};
 use crate::gpu::Device;
-use crate::plan::Life;
+use crate::plan::{Life, PassKind};
 use crate::shaders::block::Globals;
 use crate::shaders::{Block, Shader, binding, variant};
 use crate::snapshot::{Setup, Snapshot};
@@ -23,6 +23,8 @@ pub(crate) struct Frame<'a> {
     pub device: &'a Device,
     pub stage: &'a Stage,
     pub setup: &'a Setup,
+    /// Under automatic exposure, the measurement that unlit surfaces undo. A blank makes them black.
+    pub unlit_exposure: Option<Target>,
     globals: HostBufferId,
 }
 
@@ -36,6 +38,7 @@ impl<'a> Frame<'a> {
             device,
             stage,
             setup,
+            unlit_exposure: None,
         }
     }
 
@@ -48,6 +51,12 @@ impl<'a> Frame<'a> {
     /// Adds `pass` after those so far, with `globals.glsl` bound and the device's shader variants.
     pub fn add(&mut self, mut pass: Pass) {
         pass.bind(binding::GLOBALS, self.globals);
+        if let (Some(exposure), PassKind::Raster) = (self.unlit_exposure, pass.kind) {
+            pass.bind(binding::MEASURED_EXPOSURE, exposure);
+            for (_, program) in &mut pass.pipelines {
+                program.define(variant::METERED);
+            }
+        }
         if self.device.choices.is_cpu {
             for (_, program) in &mut pass.pipelines {
                 program.define(variant::CPU);

@@ -6,7 +6,7 @@ use crate::plan::Life;
 use crate::shaders::{EXPOSURE_COMP, Specialization, binding};
 
 pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId) -> BufferId {
-    let exposure = frame.buffer("exposure", 4, Life::History);
+    let exposure = frame.buffer("exposure", 8, Life::History);
     let mut pass = Pass::compute("measure exposure");
     pass.bind(binding::SOURCE, hdr);
     pass.bind(binding::MEASURED_EXPOSURE, exposure);

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use ash::vk::{CompareOp, CullModeFlags};
+use ash::vk::{CompareOp, CullModeFlags, PrimitiveTopology};
 
 use crate::frame::{Encoder, PipelineId};
 use crate::gpu::{Graphics, Stream};
 use crate::shaders::{MESH_VERT, Shader, Specialization, constant, variant};
 use crate::snapshot::Draw;
-use crate::stage::{AlphaMode, Batch, Mesh, Shading, Stage};
+use crate::stage::{AlphaMode, Batch, Mesh, Shading, Stage, Topology};
 use streams::{COLOR, NORMAL, POSITION, SHADING, TANGENT, TRANSFORM, UVS};
 
 /// The vertex buffers of `mesh.vert`. A pipeline fetches only those that it lists.
@@ -47,10 +47,16 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
     let ggx = matches!(material.shading, Shading::Ggx { .. });
     Graphics {
         streams,
+        topology: match batch.mesh.topology {
+            Topology::Points => PrimitiveTopology::POINT_LIST,
+            Topology::Lines => PrimitiveTopology::LINE_LIST,
+            Topology::Triangles => PrimitiveTopology::TRIANGLE_LIST,
+        },
         constants: constants
             .with(constant::MAPS, maps.sum())
             .with(constant::BLINN_PHONG, !ggx)
             .with(constant::GGX, ggx)
+            .with(constant::UNLIT, material.unlit)
             .with(constant::STRIPES, material.stripes > 0.0)
             .with(
                 constant::CUT_OUT,
@@ -105,24 +111,30 @@ impl MeshPipelines {
         Self(batches.collect())
     }
 
-    /// Each batch's buffers and material are imported under its index.
     pub fn draw(&self, cmd: &mut dyn Encoder, draws: &[Draw], faces: Faces) {
         for run in draws.chunk_by(|a, b| (a.batch, a.mirrored) == (b.batch, b.mirrored)) {
-            let Some(batch) = &self.0[run[0].batch] else {
+            let Some(lods) = self.bind(cmd, &run[0], faces) else {
                 continue;
             };
-            let culled = match (faces, batch.two_sided) {
-                (Faces::Back, false) => continue,
-                (Faces::Back, true) => CullModeFlags::FRONT,
-                (Faces::Front, _) | (Faces::Visible, false) => CullModeFlags::BACK,
-                (Faces::All, _) | (Faces::Visible, true) => CullModeFlags::NONE,
-            };
-            cmd.bind_pipeline(batch.pipeline);
-            cmd.bind_imported(run[0].batch);
-            cmd.set_culling(culled, run[0].mirrored);
             for draw in run {
-                cmd.draw_indexed(&batch.lods[draw.lod], &draw.instances);
+                cmd.draw_indexed(&lods[draw.lod], &draw.instances);
             }
         }
+    }
+
+    /// Returns the indices of each level of detail, or `None` if there is nothing to draw.
+    /// Each batch's buffers and material are imported under its index.
+    pub fn bind(&self, cmd: &mut dyn Encoder, draw: &Draw, faces: Faces) -> Option<&[Range<u32>]> {
+        let batch = self.0[draw.batch].as_ref()?;
+        let culled = match (faces, batch.two_sided) {
+            (Faces::Back, false) => return None,
+            (Faces::Back, true) => CullModeFlags::FRONT,
+            (Faces::Front, _) | (Faces::Visible, false) => CullModeFlags::BACK,
+            (Faces::All, _) | (Faces::Visible, true) => CullModeFlags::NONE,
+        };
+        cmd.bind_pipeline(batch.pipeline);
+        cmd.bind_imported(draw.batch);
+        cmd.set_culling(culled, draw.mirrored);
+        Some(&batch.lods)
     }
 }

@@ -35,6 +35,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
         ..solid.clone()
     };
     let pipelines = MeshPipelines::new(frame.stage, |batch| match batch.material.alpha {
+        _ if !batch.is_surface() => None,
         AlphaMode::Blend => None,
         AlphaMode::Mask(_) if batch.material.map(MapSlot::Diffuse).is_some() => {
             Some(pass.pipeline("cut-out", cut_out.clone()))

@@ -20,7 +20,7 @@ use crate::frame::{Cache, FRAMES_IN_FLIGHT, SIMULATED};
 use crate::gpu::{Gpu, RenderTarget};
 use crate::plan::{Life, PassKind, Plan};
 use crate::scene::Lighting;
-use crate::snapshot::Moment;
+use crate::snapshot::{Moment, warn_if_empty};
 use crate::stage::Stage;
 use assets::AssetCache;
 use in_flight::FramesInFlight;
@@ -45,7 +45,9 @@ pub struct Renderer {
 impl Renderer {
     /// Uploads the stage, plans the frame and compiles its pipelines.
     pub fn new(gpu: &Gpu, stage: &Stage, options: &RenderOptions) -> Result<Self> {
-        Self::with(gpu, stage, options, &Destination::Host, &Ok)
+        let renderer = Self::with(gpu, stage, options, &Destination::Host, &Ok)?;
+        warn_if_empty(stage, options.size);
+        Ok(renderer)
     }
 
     pub(crate) fn with(

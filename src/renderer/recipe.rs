@@ -4,7 +4,7 @@ use anyhow::Result;
 use ash::vk::Format;
 
 use super::{Output, RenderOptions, Show};
-use crate::frame::ImageId;
+use crate::frame::{BufferId, ImageId, Target};
 use crate::passes::finish::Chain;
 use crate::passes::geometry::GBuffer;
 use crate::passes::shading::{self, LightInputs, LocalLights};
@@ -103,9 +103,12 @@ fn before_bloom(frame: &mut Frame<'_>, post: &Post) -> Result<(ImageId, Unpacked
 }
 
 fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
+    let automatic = post.exposure == Exposure::Auto;
+    let unlit = frame.stage.batches.iter().any(|batch| batch.material.unlit);
+    let metered = (automatic && unlit).then(|| meter_without_unlit(frame));
     let (hdr, unpacked) = before_bloom(frame, post)?;
     let bloom = (post.bloom.strength > 0.0).then(|| bloom::add(frame, hdr, &post.bloom));
-    let exposure = (post.exposure == Exposure::Auto).then(|| exposure::add(frame, hdr));
+    let exposure = metered.or_else(|| automatic.then(|| exposure::add(frame, hdr)));
 
     let fxaa = post.antialias == Antialias::Fxaa;
     let users = (frame.stage.user_passes.iter()).any(|user| user.on == PostInput::Encoded);
@@ -125,6 +128,16 @@ fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
         picture = chain.finish(frame, picture);
     }
     Ok(picture)
+}
+
+/// An unlit surface has to know the exposure before it is drawn, and must not sway it.
+/// So the scene is drawn once more beforehand, with those surfaces black.
+fn meter_without_unlit(frame: &mut Frame<'_>) -> BufferId {
+    frame.unlit_exposure = Some(Target::Blank);
+    let (hdr, _) = radiance(frame);
+    let exposure = exposure::add(frame, hdr);
+    frame.unlit_exposure = Some(exposure.into());
+    exposure
 }
 
 fn show_bloom(frame: &mut Frame<'_>, shown: Show, post: &Post, raw: bool) -> Result<ImageId> {

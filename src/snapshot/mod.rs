@@ -4,12 +4,14 @@
 //! relative to the eye, which keeps them precise far from the origin.
 
 mod draws;
+mod emptiness;
 mod globals;
 mod glow;
 mod lights;
 mod receivers;
 mod setup;
 mod shadows;
+mod sorting;
 mod surfaces;
 mod view;
 mod volumes;
@@ -19,6 +21,7 @@ use crate::shaders::Block;
 use crate::shaders::block::Globals;
 use crate::stage::Stage;
 pub(crate) use draws::Draw;
+pub(crate) use emptiness::warn_if_empty;
 pub(crate) use glow::{Glow, Kernel};
 pub(crate) use lights::{LightData, Marker, VisibleLights};
 pub(crate) use setup::Setup;
@@ -53,6 +56,7 @@ pub(crate) struct Snapshot {
     pub opaque: Vec<Draw>,
     /// Back to front, one instance each.
     pub transparent: Vec<Draw>,
+    pub sorted: sorting::SortedTriangles,
     pub lights: VisibleLights,
     pub shadows: Shadows,
     pub volumes: Volumes,
@@ -72,11 +76,13 @@ impl Snapshot {
             Lighting::Stencil => Volumes::new(&view, &lights),
             _ => Volumes::default(),
         };
+        let transparent = draws::transparent(stage, setup, &sight);
         Self {
             globals: Globals::new(stage, setup, &view, &lights, &shadows, moment).bytes(),
             time: moment.shader_time(),
             opaque: draws::opaque(stage, setup, &sight, &sight),
-            transparent: draws::transparent(stage, setup, &sight),
+            sorted: setup.sorting.sort(stage, &transparent, view.eye),
+            transparent,
             view,
             lights,
             shadows,

@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::draws::Placement;
 use super::shadows::Atlas;
+use super::sorting::Sorting;
 use crate::scene::LightKind;
 use crate::stage::{AlphaMode, Lamp, MapSlot, Shading, Stage};
 
@@ -27,6 +28,7 @@ pub(crate) struct Setup {
     /// A tile's side is two to this power.
     pub tile_shift: u32,
     pub atlas: Atlas,
+    pub sorting: Sorting,
     /// The shininess of all Blinn-Phong materials, if they agree on a whole, even one.
     pub shared_shininess: Option<u32>,
     pub blinn_phong: bool,
@@ -76,6 +78,7 @@ impl Setup {
                 .filter(|&first| local().all(|lamp| lamp.attenuation == first)),
             tile_shift: 4,
             atlas: Atlas::new(stage),
+            sorting: Sorting::new(stage),
             blinn_phong: materials()
                 .any(|material| matches!(material.shading, Shading::BlinnPhong { .. })),
             ggx: materials().any(|material| matches!(material.shading, Shading::Ggx { .. })),

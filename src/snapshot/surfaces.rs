@@ -74,6 +74,7 @@ impl MaterialData {
             height_scale: material.height_scale,
             occlusion_strength: material.occlusion_strength,
             packed_gloss,
+            transmission: material.transmission,
             map_rows: bytemuck::cast(material.maps.each_ref().map(|map| {
                 map.as_ref().map_or([Vec4::ZERO; 2], |map| {
                     let matrix = Mat3::from(map.transform);

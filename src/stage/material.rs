@@ -14,10 +14,12 @@ pub(crate) struct Material {
     pub emission: Vec3,
     /// Multiplies the alpha of the diffuse map and of the vertex colours.
     pub opacity: f32,
+    /// Whether `opacity` thins only the colour, as of glass, and leaves the highlights whole.
+    pub keeps_highlights: bool,
     /// GGX: the share of the diffuse light that passes straight through, tinted by `diffuse`.
     /// Over 0 only with [`AlphaMode::Blend`].
     pub transmission: f32,
-    /// Shows its diffuse colour as it is, whatever the lights and the exposure.
+    /// Reflects nothing, and gives off its diffuse colour times `emission`, which undoes the exposure.
     pub unlit: bool,
     pub alpha: AlphaMode,
     pub two_sided: bool,
@@ -39,6 +41,7 @@ impl Default for Material {
             diffuse: Vec3::splat(0.8),
             emission: Vec3::ZERO,
             opacity: 1.0,
+            keeps_highlights: false,
             transmission: 0.0,
             unlit: false,
             alpha: AlphaMode::Opaque,

@@ -51,6 +51,11 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
+    /// Points and lines are unlit, and have neither shadows nor outlines.
+    pub fn is_surface(&self) -> bool {
+        self.mesh.topology == Topology::Triangles
+    }
+
     /// Whether drawing it takes texture coordinates and tangents.
     pub fn is_detailed(&self) -> bool {
         self.material.maps.iter().any(Option::is_some)

@@ -38,6 +38,7 @@ impl Gl {
             Blend::Add => (ONE, ONE),
             Blend::AddTimesTargetAlpha => (glow::DST_ALPHA, ONE),
             Blend::Over => (ONE, glow::ONE_MINUS_SRC_ALPHA),
+            Blend::Multiply => (glow::ZERO, glow::SRC_COLOR),
         };
         // SAFETY: the context is current, and OpenGL checks these values.
         unsafe { self.blend_func(source, target) };
