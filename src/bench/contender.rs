@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use cpu_time::ProcessTime;
+use glam::{Quat, Vec3};
 
 use crate::renderer::PassTimes;
-use crate::scene::Lighting;
+use crate::scene::{Camera, Lighting};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -41,9 +42,33 @@ impl fmt::Display for Kind {
     }
 }
 
+/// What one frame shows.
+#[derive(Clone, Copy)]
+pub(super) struct Shot {
+    pub time: f64,
+    /// How far the camera has turned about its target, in degrees.
+    pub orbit: f64,
+}
+
+impl Shot {
+    pub fn still(time: f64) -> Self {
+        Self { time, orbit: 0.0 }
+    }
+
+    /// `camera` is the scene's own.
+    pub fn camera(self, mut camera: Camera) -> Camera {
+        if self.orbit != 0.0 {
+            let angle = self.orbit.to_radians() as f32;
+            let turn = Quat::from_axis_angle(camera.up.normalize_or(Vec3::Y), angle);
+            camera.position = camera.look_at + turn * (camera.position - camera.look_at);
+        }
+        camera
+    }
+}
+
 pub(super) trait Contender {
-    /// Draws the whole frame at `time` and waits for it. Nothing is read back.
-    fn frame(&mut self, time: f64) -> Result<Timing>;
+    /// Draws the whole frame and waits for it. Nothing is read back.
+    fn frame(&mut self, shot: Shot) -> Result<Timing>;
 
     /// Makes later frames carry timestamps, which may slow them.
     fn time_passes(&mut self) -> Result<()>;
@@ -76,5 +101,19 @@ impl Timing {
             cpu,
             passes,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_camera_orbits_its_target() {
+        let camera = Camera::new(Vec3::new(1.0, 5.0, 4.0), Vec3::ONE);
+        let (time, orbit) = (0.0, 90.0);
+        let turned = Shot { time, orbit }.camera(camera);
+        assert!(turned.position.distance(Vec3::new(4.0, 5.0, 1.0)) < 1e-5);
+        assert_eq!(turned.look_at, camera.look_at);
     }
 }

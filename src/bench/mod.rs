@@ -48,6 +48,8 @@ pub(crate) struct Settings {
     pub frames: Option<u32>,
     /// The animation time of the pictures that are compared. The timed frames follow it.
     pub time: f64,
+    /// The degrees by which the camera turns about its target in each round.
+    pub orbit: f64,
     /// The folder to save those pictures in.
     pub pictures: Option<PathBuf>,
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use super::contender::{Contender, Kind, Timing};
+use super::contender::{Contender, Kind, Shot, Timing};
 use super::report::{PassTime, Row};
 use super::statistics::{MEASURABLE_CPU_MS, Spread};
 use super::{Case, Settings};
@@ -27,6 +27,7 @@ pub(super) struct Trial {
     contender: Box<dyn Contender>,
     psnr_db: f64,
     start: f64,
+    orbit: f64,
     frames: u32,
     timings: Vec<Timing>,
 }
@@ -41,7 +42,7 @@ impl Trial {
     ) -> Result<Self> {
         let (mut spent, mut fastest) = (0.0, f64::INFINITY);
         while spent < WARM_UP_MS {
-            let frame = contender.frame(settings.time)?.frame;
+            let frame = contender.frame(Shot::still(settings.time))?.frame;
             (spent, fastest) = (spent + frame, fastest.min(frame));
         }
         Ok(Self {
@@ -51,6 +52,7 @@ impl Trial {
             contender,
             psnr_db,
             start: settings.time,
+            orbit: settings.orbit,
             frames: (settings.frames).unwrap_or(fitting(BUDGET_MS, fastest, FRAMES)),
             timings: Vec::new(),
         })
@@ -65,7 +67,11 @@ impl Trial {
     }
 
     fn frame(&mut self, round: u32) -> Result<Timing> {
-        (self.contender).frame(self.start + f64::from(round + 1) * STEP)
+        let steps = f64::from(round + 1);
+        self.contender.frame(Shot {
+            time: self.start + steps * STEP,
+            orbit: steps * (self.orbit % 360.0) % 360.0,
+        })
     }
 
     pub fn take_turn(&mut self, round: u32, rounds: u32) -> Result<()> {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Case;
-use super::contender::{Contender, Timing};
+use super::contender::{Contender, Shot, Timing};
 use crate::plan::PassKind;
 use crate::renderer::{Destination, PassTimes};
 use crate::scene::Lighting;
@@ -57,9 +57,11 @@ impl Vulkan {
 }
 
 impl Contender for Vulkan {
-    fn frame(&mut self, time: f64) -> Result<Timing> {
+    fn frame(&mut self, shot: Shot) -> Result<Timing> {
         let renderer = &mut self.renderer;
-        let mut timing = Timing::of(|| Ok((renderer.submit_at(time)?, renderer.finish()?)))?;
+        let mut moment = renderer.moment(shot.time)?;
+        moment.camera = shot.camera(moment.camera);
+        let mut timing = Timing::of(|| Ok((renderer.submit(&moment)?, renderer.finish()?)))?;
         if self.tile_based {
             let passes = &renderer.plan().passes;
             timing.passes = joined(&timing.passes, |name| {

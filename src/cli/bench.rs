@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::common::{Common, parse_size};
+use super::common::{Common, parse_finite, parse_size};
 use super::messages::{WrongUsage, print};
 use crate::bench::{self, Case, Kind, Settings};
 use crate::scene::Lighting;
@@ -29,6 +29,9 @@ pub(super) struct Arguments {
     /// Frames to time for each renderer [default: 3 to 100, fewer for slow ones]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     frames: Option<u32>,
+    /// Turn the camera about its target by this much in each frame
+    #[arg(long, value_name = "DEGREES", default_value_t = 0.0, value_parser = parse_finite, allow_negative_numbers = true)]
+    orbit: f64,
     /// Measure with each of these values of a scene key, or of `size`; several sweeps vary together
     #[arg(long, value_name = "KEY=A,B,C", value_parser = parse_sweep)]
     sweep: Vec<Sweep>,
@@ -74,6 +77,7 @@ impl Arguments {
             renderers: self.renderers()?,
             frames: self.frames,
             time: self.common.time,
+            orbit: self.orbit,
             pictures: self.pictures.clone(),
         };
 

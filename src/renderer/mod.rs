@@ -197,9 +197,13 @@ impl Renderer {
     }
 
     /// Starts a frame without waiting for it. Returns the CPU's time to prepare and record it.
+    pub(crate) fn submit(&mut self, moment: &Moment) -> Result<Duration> {
+        self.frames.submit(moment, None)
+    }
+
     pub(crate) fn submit_at(&mut self, time: f64) -> Result<Duration> {
         let moment = self.moment(time)?;
-        self.frames.submit(&moment, None)
+        self.submit(&moment)
     }
 
     /// Renders `moments` in turn, the first afresh, and waits for the picture of the last.

@@ -119,6 +119,7 @@ fn wrong_arguments_are_named() {
     for (arguments, status, words) in [
         ("--renderers metal", 2, "gl-textbook"),
         ("--frames 0", 2, "--frames"),
+        ("--orbit nan", 2, "finite"),
         ("--json --csv", 2, "--csv"),
         ("--show normal", 2, "--show"),
         ("--sweep swarm.0.count", 2, "KEY=A,B,C"),

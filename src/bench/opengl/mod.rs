@@ -22,7 +22,7 @@ use std::time::Instant;
 use anyhow::{Result, anyhow, ensure};
 use glow::HasContext;
 
-use super::contender::{Contender, Timing};
+use super::contender::{Contender, Shot, Timing};
 use super::{Api, Case, Kind};
 use crate::scene::Lighting;
 use crate::snapshot::{Moment, Setup, Snapshot};
@@ -106,21 +106,21 @@ impl OpenGl {
             stage,
             setup,
         };
-        drawing.frame(time)?;
+        drawing.frame(Shot::still(time))?;
         let picture = drawing.gl.read(drawing.passes.picture())?;
         Ok((Box::new(drawing), picture))
     }
 }
 
 impl Contender for Drawing {
-    fn frame(&mut self, time: f64) -> Result<Timing> {
+    fn frame(&mut self, shot: Shot) -> Result<Timing> {
         self.gl.make_current()?;
         let [width, height] = self.setup.size;
         let timing = Timing::of(|| {
             let started = Instant::now();
             let moment = Moment {
-                camera: self.stage.camera(width as f32 / height as f32),
-                time,
+                camera: shot.camera(self.stage.camera(width as f32 / height as f32)),
+                time: shot.time,
                 elapsed: None,
             };
             let now = Snapshot::new(&self.stage, &self.setup, &moment);
