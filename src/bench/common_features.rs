@@ -8,7 +8,7 @@ use glam::Vec3;
 
 use super::{Case, Kind};
 use crate::scene::setting::Settings;
-use crate::scene::{BloomMethod, Exposure};
+use crate::scene::{BloomMethod, Exposure, Submission};
 use crate::stage::{AlphaMode, Batch, MapSlot, Material, Shading, Stage};
 
 const POST_KEYS: &[&str] = &["enabled", "bloom", "exposure", "tonemap", "gamma"];
@@ -25,7 +25,7 @@ const BLOOM_KEYS: &[&str] = &[
 const RENDER_KEYS: &[&str] = &[
     "lighting", "light_cutoff", "lod",
     // These change how Vulkan records the frame, and not what is in it.
-    "subpasses", "rendering", "layouts", "barriers", "aliasing",
+    "subpasses", "rendering", "layouts", "barriers", "aliasing", "submission",
     // The loader has applied these to the lights and the materials.
     "shadows", "shadow_size", "normal_maps", "parallax", "transparency", "outlines",
 ];
@@ -44,6 +44,12 @@ pub(super) fn restrict(case: &mut Case, renderers: &[Kind]) -> Vec<String> {
         notes.push(format!(
             "switched off for all renderers, since those in OpenGL lack it: {features}"
         ));
+    }
+    let render = case.stage.scene.render;
+    if renderers.contains(&Kind::GlTextbook)
+        && matches!(render.submission, Submission::Direct | Submission::Indirect)
+    {
+        notes.push("gl-textbook ignores render.submission, and always draws instanced".into());
     }
     let bloom = &mut case.stage.scene.post.bloom;
     if renderers.contains(&Kind::GlTextbook)

@@ -7,6 +7,7 @@ use anyhow::Result;
 use cpu_time::ProcessTime;
 use glam::{Quat, Vec3};
 
+use crate::gpu::DrawCount;
 use crate::renderer::PassTimes;
 use crate::scene::{Camera, Lighting};
 
@@ -72,6 +73,9 @@ pub(super) trait Contender {
 
     /// Makes later frames carry timestamps, which may slow them.
     fn time_passes(&mut self) -> Result<()>;
+
+    /// Those of the last frame.
+    fn draws(&self) -> DrawCount;
 
     /// The bytes of its images and buffers.
     fn memory(&self) -> u64;

@@ -32,6 +32,9 @@ pub(super) struct Row {
     pub frame_ms: Spread,
     pub record_ms: Spread,
     pub cpu_ms: Spread,
+    /// In all passes of the median frame. One indirect call makes many.
+    pub draws: u64,
+    pub draw_calls: u64,
     pub memory_mib: f64,
     pub psnr_db: f64,
     /// `None` where the timestamps cannot be trusted.

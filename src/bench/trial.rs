@@ -8,6 +8,7 @@ use super::contender::{Contender, Kind, Shot, Timing};
 use super::report::{PassTime, Row};
 use super::statistics::{MEASURABLE_CPU_MS, Spread};
 use super::{Case, Settings};
+use crate::gpu::DrawCount;
 
 /// Lets a GPU's clock rise, and the driver compile what it puts off until the first use.
 const WARM_UP_MS: f64 = 250.0;
@@ -30,6 +31,7 @@ pub(super) struct Trial {
     orbit: f64,
     frames: u32,
     timings: Vec<Timing>,
+    draws: Vec<DrawCount>,
 }
 
 impl Trial {
@@ -55,6 +57,7 @@ impl Trial {
             orbit: settings.orbit,
             frames: (settings.frames).unwrap_or(fitting(BUDGET_MS, fastest, FRAMES)),
             timings: Vec::new(),
+            draws: Vec::new(),
         })
     }
 
@@ -78,6 +81,7 @@ impl Trial {
         if is_due(self.frames, round, rounds) {
             let timing = self.frame(round)?;
             self.timings.push(timing);
+            self.draws.push(self.contender.draws());
         }
         Ok(())
     }
@@ -88,6 +92,9 @@ impl Trial {
         let record_ms = spread(|timing| timing.record);
         let cpu: Vec<f64> = self.timings.iter().map(|timing| timing.cpu).collect();
         let cpu_ms = Spread::of_runs(&cpu, MEASURABLE_CPU_MS);
+
+        self.draws.sort_by_key(|count| count.draws);
+        let DrawCount { draws, calls } = self.draws[self.draws.len() / 2];
 
         self.contender.time_passes()?;
         let frames = fitting(PASS_BUDGET_MS, frame_ms.median, PASS_FRAMES);
@@ -102,6 +109,8 @@ impl Trial {
             frame_ms,
             record_ms,
             cpu_ms,
+            draws,
+            draw_calls: calls,
             psnr_db: self.psnr_db,
         })
     }

@@ -4,6 +4,8 @@ use anyhow::Result;
 
 use super::Case;
 use super::contender::{Contender, Shot, Timing};
+use crate::frame::FRAMES_IN_FLIGHT;
+use crate::gpu::DrawCount;
 use crate::plan::PassKind;
 use crate::renderer::{Destination, PassTimes};
 use crate::scene::Lighting;
@@ -45,6 +47,11 @@ impl Vulkan {
         let mut renderer = Renderer::new(gpu, &stage, &options)?;
         let picture = renderer.render(time)?;
         renderer.configure_with(&stage, &options, &Destination::Nowhere, &Ok)?;
+        // The memory for indirect draws is allocated as frames are recorded.
+        for _ in 0..FRAMES_IN_FLIGHT {
+            renderer.submit_at(time)?;
+        }
+        renderer.finish()?;
         let vulkan = Self {
             renderer,
             stage,
@@ -74,6 +81,10 @@ impl Contender for Vulkan {
     fn time_passes(&mut self) -> Result<()> {
         self.options.timed = true;
         (self.renderer).configure_with(&self.stage, &self.options, &Destination::Nowhere, &Ok)
+    }
+
+    fn draws(&self) -> DrawCount {
+        self.renderer.draws()
     }
 
     fn memory(&self) -> u64 {

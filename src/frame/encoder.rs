@@ -5,6 +5,7 @@ use std::ops::Range;
 use ash::vk;
 
 use super::{BufferId, PipelineId, VertexArrayId};
+use crate::gpu::IndexedDraw;
 use crate::shaders::Block;
 
 /// Vulkan's is in `recorder.rs`. `bench` has another, which runs the same passes on OpenGL.
@@ -29,6 +30,8 @@ pub(crate) trait Encoder {
     fn bind_imported(&mut self, index: usize);
     fn draw(&mut self, vertices: u32, instances: u32);
     fn draw_indexed(&mut self, indices: &Range<u32>, instances: &Range<u32>);
+    /// One multi-draw indirect call, of at most `IndexedDraw::MOST_IN_A_CALL` draws.
+    fn multi_draw_indexed(&mut self, draws: &[IndexedDraw]);
 
     /// Zeroes the first `bytes`, a multiple of 4.
     fn zero(&mut self, buffer: BufferId, bytes: u64);

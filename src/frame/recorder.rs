@@ -12,7 +12,7 @@ use super::{
     BufferId, CompiledFrame, Encoder, HostBufferId, ImageId, PipelineId, Recording, VertexArrayId,
     worst_case,
 };
-use crate::gpu::{Device, Pipeline};
+use crate::gpu::{Device, DrawCount, IndexedDraw, Pipeline};
 use crate::plan::ResourceId;
 
 /// It exists only while the command buffer is recording: within the subpass that a raster
@@ -67,6 +67,12 @@ impl<'a, D> Recorder<'a, D> {
             "{wanted:?} was not pushed"
         );
         pipeline
+    }
+
+    /// Goes before each call that draws.
+    fn count(&self, draws: usize) {
+        self.pipeline();
+        (self.recording.commands.draws).update(|count| count + DrawCount::one_call(draws));
     }
 
     fn bind_set(&self, number: u32, set: vk::DescriptorSet) {
@@ -270,13 +276,13 @@ impl<D> Encoder for Recorder<'_, D> {
     }
 
     fn draw(&mut self, vertices: u32, instances: u32) {
-        self.pipeline();
+        self.count(1);
         // SAFETY: a pipeline is bound. Passes size their vertex buffers for the most that they draw.
         unsafe { self.device.cmd_draw(self.raw, vertices, instances, 0, 0) };
     }
 
     fn draw_indexed(&mut self, indices: &Range<u32>, instances: &Range<u32>) {
-        self.pipeline();
+        self.count(1);
         let [index_count, instance_count] =
             [indices, instances].map(|range| range.end - range.start);
         // SAFETY: a pipeline is bound, the ranges are those of the bound buffers, and the
@@ -291,6 +297,19 @@ impl<D> Encoder for Recorder<'_, D> {
                 instances.start,
             )
         };
+    }
+
+    fn multi_draw_indexed(&mut self, draws: &[IndexedDraw]) {
+        self.count(draws.len());
+        if let Some((buffer, offset)) = self.recording.commands.indirect_arguments(draws) {
+            let (count, stride) = (draws.len() as u32, size_of_val(&draws[0]) as u32);
+            // SAFETY: each draw is as for `draw_indexed`, the buffer holds them all, and the
+            // renderer refuses indirect submission on a device without its features.
+            unsafe {
+                self.device
+                    .cmd_draw_indexed_indirect(self.raw, buffer, offset, count, stride)
+            };
+        }
     }
 
     fn zero(&mut self, buffer: BufferId, bytes: u64) {

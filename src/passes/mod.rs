@@ -32,5 +32,6 @@ mod context;
 pub(crate) mod finish;
 pub(crate) mod meshes;
 pub(crate) mod shading;
+mod submission;
 
 pub(crate) use context::{Frame, Pass, SKY_IMAGE, SKY_REFLECTIONS};

@@ -12,9 +12,10 @@ use super::timer::Timer;
 use super::{Picture, RenderOptions, recipe};
 use crate::ErrorKind;
 use crate::frame::{BufferId, Cache, CompiledFrame, FRAMES_IN_FLIGHT, Recording, WindowImages};
-use crate::gpu::{Commands, Device, Semaphores};
+use crate::gpu::{Commands, Device, DrawCount, Semaphores};
 use crate::passes::{Frame, contact_sheet, output};
 use crate::plan::{Place, Plan, Rendering, Style};
+use crate::scene::Submission;
 use crate::snapshot::{Moment, Setup, Snapshot};
 use crate::stage::Stage;
 
@@ -70,6 +71,10 @@ fn style(device: &Device, stage: &Stage) -> Result<Style> {
         stage.scene.render.style(),
         device.choices.optional,
         &device.info.name,
+    );
+    ensure!(
+        has.multi_draw_indirect || stage.scene.render.submission != Submission::Indirect,
+        "{name} lacks multiDrawIndirect or drawIndirectFirstInstance; set render.submission=instanced"
     );
     if style.rendering == Rendering::Dynamic {
         ensure!(
@@ -240,6 +245,12 @@ impl FramesInFlight {
             .submit(&semaphores)?;
         self.submitted += 1;
         Ok(recording_time)
+    }
+
+    /// Of a frame that is still in flight.
+    pub fn draws(&self, frame: usize) -> DrawCount {
+        let commands = &self.per_frame[frame % FRAMES_IN_FLIGHT].commands;
+        commands.draws.get()
     }
 
     /// Waits for a frame that is still in flight, and takes its result from the host's buffer.

@@ -17,7 +17,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use crate::frame::{Cache, FRAMES_IN_FLIGHT, SIMULATED};
-use crate::gpu::{Gpu, RenderTarget};
+use crate::gpu::{DrawCount, Gpu, RenderTarget};
 use crate::plan::{Life, PassKind, Plan};
 use crate::scene::Lighting;
 use crate::snapshot::{Moment, warn_if_empty};
@@ -262,6 +262,11 @@ impl Renderer {
         Ok(passes
             .map(|(pass, milliseconds)| (pass.name.clone(), milliseconds))
             .collect())
+    }
+
+    /// Those of the last frame, in all its passes.
+    pub(crate) fn draws(&self) -> DrawCount {
+        self.frames.draws(self.frames.submitted.saturating_sub(1))
     }
 
     /// What an overlay's pipelines draw into.

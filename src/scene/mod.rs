@@ -25,7 +25,7 @@ pub use post::{
     Antialias, Bloom, BloomExtract, BloomMethod, Effect, Exposure, Gamma, Post, ToneMap,
 };
 pub use post_shader::{Parameter, PostInput, PostShader};
-pub use settings::{Environment, Lighting, RenderSettings, SkySource};
+pub use settings::{Environment, Lighting, RenderSettings, SkySource, Submission};
 
 /// A whole scene file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

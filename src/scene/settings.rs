@@ -89,6 +89,21 @@ impl Lighting {
     }
 }
 
+/// How meshes are handed to the GPU. All ways give the same picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Submission {
+    /// Whichever is likely to be fastest.
+    Auto,
+    /// One draw for each run of neighbouring instances.
+    Instanced,
+    /// One draw for each instance.
+    Direct,
+    /// The draws of `Direct`, with one multi-draw indirect call for each mesh and material.
+    Indirect,
+}
+
 settings! {
     /// How the scene is lit.
     #[derive(Copy)]
@@ -132,6 +147,9 @@ settings! {
         barriers: Barriers = Barriers::Minimal => Control::new("Barriers");
         /// Images that are never alive together share memory.
         aliasing: bool = false => Control::new("Alias images");
+
+        /// Instanced draws, a call for each instance, or those in multi-draw indirect calls.
+        submission: Submission = Submission::Auto => Control::new("Submission").under("Draws");
     }
 }
 

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod draws;
 #[cfg(feature = "opengl")]
 mod pictures;
 mod reports;

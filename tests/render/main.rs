@@ -24,6 +24,7 @@ mod shadows;
 mod sky;
 mod ssao;
 mod styles;
+mod submission;
 mod swarms;
 mod tone;
 mod transparency;

@@ -12,12 +12,14 @@ use glow::HasContext;
 
 use super::Api;
 use super::system::{Context, Display};
+use crate::gpu::DrawCount;
 
 /// For reversed depth, and for testing against the depth that a shader reads.
 const EXTENSIONS: [&str; 2] = ["GL_ARB_clip_control", "GL_ARB_texture_barrier"];
 
 type ClipControl = unsafe extern "system" fn(u32, u32);
 type ClearBuffer = unsafe extern "system" fn(u32, u32, isize, isize, u32, u32, *const c_void);
+type MultiDraw = unsafe extern "system" fn(u32, u32, *const c_void, i32, i32);
 
 /// It must be current while its methods are called, and be given only its own objects.
 pub(super) struct Gl {
@@ -25,8 +27,12 @@ pub(super) struct Gl {
     functions: glow::Context,
     /// glow lacks `glClearBufferSubData`.
     pub clear_buffer: ClearBuffer,
+    /// And `glMultiDrawElementsIndirect`.
+    pub multi_draw: MultiDraw,
     /// The bytes of all images and buffers so far.
     pub allocated: Cell<u64>,
+    /// Since they were last taken.
+    pub draws: Cell<DrawCount>,
     complaints: Receiver<String>,
     context: Context,
 }
@@ -43,19 +49,21 @@ impl Gl {
             let present = functions.supported_extensions().contains(extension);
             ensure!(present, "the OpenGL driver lacks {extension}");
         }
-        let [clip_control, clear_buffer] =
-            ["glClipControl", "glClearBufferSubData"].map(|name| context.address(name));
-        ensure!(
-            !clip_control.is_null() && !clear_buffer.is_null(),
-            "the OpenGL driver is incomplete"
-        );
-        // SAFETY: neither address is null, these are their signatures, and the context is current.
-        let clear_buffer = unsafe {
-            transmute::<*const c_void, ClipControl>(clip_control)(
+        let address = |name| {
+            let address = context.address(name);
+            ensure!(!address.is_null(), "the OpenGL driver lacks {name}");
+            Ok(address)
+        };
+        // SAFETY: no address is null, these are their signatures, and the context is current.
+        let (clear_buffer, multi_draw) = unsafe {
+            transmute::<*const c_void, ClipControl>(address("glClipControl")?)(
                 glow::LOWER_LEFT,
                 glow::ZERO_TO_ONE,
             );
-            transmute::<*const c_void, ClearBuffer>(clear_buffer)
+            (
+                transmute::<*const c_void, ClearBuffer>(address("glClearBufferSubData")?),
+                transmute::<*const c_void, MultiDraw>(address("glMultiDrawElementsIndirect")?),
+            )
         };
 
         let (sender, complaints) = mpsc::channel();
@@ -81,7 +89,9 @@ impl Gl {
         Ok(Self {
             functions,
             clear_buffer,
+            multi_draw,
             allocated: Cell::new(0),
+            draws: Cell::default(),
             complaints,
             context,
         })

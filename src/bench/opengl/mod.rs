@@ -24,6 +24,7 @@ use glow::HasContext;
 
 use super::contender::{Contender, Shot, Timing};
 use super::{Api, Case, Kind};
+use crate::gpu::DrawCount;
 use crate::scene::Lighting;
 use crate::snapshot::{Moment, Setup, Snapshot};
 use crate::{Gpu, Picture, Stage};
@@ -115,6 +116,7 @@ impl OpenGl {
 impl Contender for Drawing {
     fn frame(&mut self, shot: Shot) -> Result<Timing> {
         self.gl.make_current()?;
+        self.gl.draws.take();
         let [width, height] = self.setup.size;
         let timing = Timing::of(|| {
             let started = Instant::now();
@@ -138,6 +140,10 @@ impl Contender for Drawing {
     fn time_passes(&mut self) -> Result<()> {
         self.timer.enabled = true;
         Ok(())
+    }
+
+    fn draws(&self) -> DrawCount {
+        self.gl.draws.get()
     }
 
     fn memory(&self) -> u64 {

@@ -6,7 +6,7 @@ use ash::vk::CompareOp;
 use glow::{HasContext, ONE, TRIANGLES};
 
 use super::Gl;
-use crate::gpu::Blend;
+use crate::gpu::{Blend, DrawCount};
 
 impl Gl {
     pub fn switch(&self, capability: u32, on: bool) {
@@ -74,12 +74,19 @@ impl Gl {
         unsafe { self.bind_vertex_array(Some(array)) };
     }
 
+    /// Goes before each call that draws.
+    pub fn count(&self, draws: usize) {
+        (self.draws).update(|count| count + DrawCount::one_call(draws));
+    }
+
     pub fn draw(&self, vertices: i32, instances: usize) {
+        self.count(1);
         // SAFETY: the context is current, and the buffers have room for every instance.
         unsafe { self.draw_arrays_instanced(TRIANGLES, 0, vertices, instances as i32) };
     }
 
     pub fn draw_indexed(&self, indices: &Range<u32>, instances: &Range<u32>) {
+        self.count(1);
         // SAFETY: the context is current. The importer has checked every index, and the bound
         // vertex array has an index buffer, so the offset is not taken for a pointer.
         unsafe {

@@ -1,4 +1,4 @@
-//! The features that only some synchronisation styles need.
+//! The features that only some settings need.
 
 use std::ffi::{CStr, c_void};
 
@@ -40,6 +40,8 @@ pub(crate) struct Optional {
     pub local_read: bool,
     /// The driver's promise that `GENERAL` is as fast as any other layout.
     pub unified_layouts: bool,
+    /// `multiDrawIndirect` and `drawIndirectFirstInstance`.
+    pub multi_draw_indirect: bool,
 }
 
 impl Optional {
@@ -75,7 +77,10 @@ impl Optional {
         }
         // In an instance with local read, each pass blends into some attachments and not others.
         let independent_blend = all.features.independent_blend == vk::TRUE;
+        let multi_draw_indirect = all.features.multi_draw_indirect == vk::TRUE
+            && all.features.draw_indirect_first_instance == vk::TRUE;
         Self {
+            multi_draw_indirect,
             dynamic_rendering: dynamic.dynamic_rendering == vk::TRUE,
             local_read: local_read.dynamic_rendering_local_read == vk::TRUE && independent_blend,
             unified_layouts: unified.unified_image_layouts == vk::TRUE,

@@ -7,7 +7,7 @@ use glow::HasContext;
 
 use super::{Buffer, Gl, Objects, Pass, Resource, Slot};
 use crate::frame::{BufferId, Encoder, PipelineId, VertexArrayId};
-use crate::gpu::{PUSH_CONSTANT_BYTES, Program};
+use crate::gpu::{IndexedDraw, PUSH_CONSTANT_BYTES, Program};
 use crate::passes;
 
 pub(super) struct GlEncoder<'a> {
@@ -136,6 +136,11 @@ impl Encoder for GlEncoder<'_> {
 
     fn draw_indexed(&mut self, indices: &Range<u32>, instances: &Range<u32>) {
         self.gl.draw_indexed(indices, instances);
+    }
+
+    fn multi_draw_indexed(&mut self, draws: &[IndexedDraw]) {
+        let indirect = self.objects.indirect.as_ref();
+        (indirect.expect("only indirect submission asks for this")).draw(self.gl, draws);
     }
 
     fn zero(&mut self, buffer: BufferId, bytes: u64) {

@@ -4,6 +4,7 @@
 //! objects from that data and gives the passes an encoder of its own, so the two cannot drift apart.
 
 mod encoder;
+mod indirect;
 
 use std::cell::RefCell;
 
@@ -20,11 +21,13 @@ use crate::passes::{self, Frame};
 use crate::plan::{self, PassKind, ResourceId, Shape, Start, Style, Use};
 use crate::renderer::add_passes;
 use crate::renderer::assets::MAP_BINDINGS;
+use crate::scene::Submission;
 use crate::shaders::block::MaterialData;
 use crate::shaders::{Block, GEOMETRY_FRAG, binding, variant};
 use crate::snapshot::{Setup, Snapshot};
 use crate::{Gpu, RenderOptions, Stage};
 use encoder::GlEncoder;
+use indirect::IndirectDraws;
 
 pub(super) struct Matched {
     graph: Graph<Snapshot>,
@@ -41,6 +44,7 @@ struct Objects {
     no_vertices: glow::VertexArray,
     /// Each batch's vertices, and its material.
     imported: Vec<(glow::VertexArray, Vec<(Slot, Resource)>)>,
+    indirect: Option<IndirectDraws>,
 }
 
 struct Pass {
@@ -131,6 +135,9 @@ impl Objects {
             vertex_arrays: vertex_arrays.collect::<Result<_>>()?,
             no_vertices: gl.vertex_array(&[], None)?,
             imported: imported.collect::<Result<_>>()?,
+            indirect: (stage.scene.render.submission == Submission::Indirect)
+                .then(|| IndirectDraws::new(gl))
+                .transpose()?,
             host_buffers,
         })
     }

@@ -1,6 +1,8 @@
 //! The command buffers of one submission, with the fence that says when the GPU has finished them.
 
-use std::cell::Cell;
+mod indirect;
+
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -8,6 +10,8 @@ use ash::vk;
 
 use super::device::c_string;
 use super::{Device, Owned, vulkan_error};
+use indirect::IndirectMemory;
+pub(crate) use indirect::{DrawCount, IndexedDraw};
 
 /// Dropping it waits for the GPU, so drop it before anything that its commands use.
 pub(crate) struct Commands {
@@ -18,6 +22,11 @@ pub(crate) struct Commands {
     pool: Owned<vk::CommandPool>,
     fence: Owned<vk::Fence>,
     pending: bool,
+    indirect: RefCell<IndirectMemory>,
+    /// Since recording began.
+    pub draws: Cell<DrawCount>,
+    /// As in Vulkan, a command that fails says so when its buffer ends.
+    failure: Cell<Option<anyhow::Error>>,
 }
 
 /// What one batch waits for, and what it signals.
@@ -43,6 +52,9 @@ impl Commands {
             // SAFETY: an unsignalled fence asks nothing of the device.
             fence: unsafe { Owned::new(device, name, &vk::FenceCreateInfo::default()) }?,
             pending: false,
+            indirect: RefCell::default(),
+            draws: Cell::default(),
+            failure: Cell::default(),
         })
     }
 
@@ -76,6 +88,8 @@ impl Commands {
         let flags = vk::CommandPoolResetFlags::empty();
         // SAFETY: the GPU has finished with the pool's buffers.
         unsafe { self.device().reset_command_pool(self.pool.raw, flags) }.map_err(vulkan_error)?;
+        self.indirect.get_mut().reset();
+        self.draws.take();
         self.begin_batch(0)
     }
 
@@ -93,6 +107,7 @@ impl Commands {
     }
 
     fn end_batch(&self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)?;
         // SAFETY: the buffer is recording, outside a render pass.
         unsafe { self.device().end_command_buffer(self.raw()) }.map_err(vulkan_error)
     }
@@ -116,6 +131,12 @@ impl Commands {
             .map_err(vulkan_error)?;
         self.pending = true;
         Ok(())
+    }
+
+    /// Where an indirect draw finds `draws`, which must fit in one call.
+    pub fn indirect_arguments(&self, draws: &[IndexedDraw]) -> Option<(vk::Buffer, u64)> {
+        let written = self.indirect.borrow_mut().write(self.device(), draws);
+        written.map_err(|error| self.failure.set(Some(error))).ok()
     }
 
     /// Debuggers show what `record` records under `name`.
