@@ -5,6 +5,7 @@
 //! `excess` turn the model's word into findings, each with the barrier that would be right.
 
 mod code;
+pub(crate) mod confirm;
 mod errors;
 mod excess;
 mod finding;

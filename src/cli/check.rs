@@ -8,9 +8,10 @@ use anyhow::{Result, ensure};
 use serde::Serialize;
 
 use super::messages::{WrongUsage, print};
-use crate::{Finding, FrameFile, Language, files};
+use crate::check::confirm::{Shaders, Verdict};
+use crate::{Finding, FrameFile, Gpu, GpuOptions, Language, files};
 
-/// Judge your own barriers, written in a frame file; no Vulkan device is needed
+/// Judge your own barriers, written in a frame file; only --confirm needs a device
 #[derive(clap::Args)]
 #[command(after_help = "\
 The exit status is 1 for a hazard, a wrong layout or an invalid barrier.
@@ -30,6 +31,12 @@ pub(super) struct Arguments {
     /// Print the planner's synchronisation as code
     #[arg(long, value_name = "LANGUAGE")]
     emit: Option<Emit>,
+    /// Record the frame under the validation layer, and print its verdict too
+    #[arg(long)]
+    confirm: bool,
+    /// The device for --confirm: its index, or part of its name
+    #[arg(long, value_name = "TEXT", requires = "confirm")]
+    device: Option<String>,
     /// Fail also if a barrier is redundant or too wide
     #[arg(long)]
     strict: bool,
@@ -53,6 +60,16 @@ struct Report {
     findings: Vec<Finding>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fixed: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    confirm: Option<Confirmation>,
+}
+
+#[derive(Serialize)]
+struct Confirmation {
+    #[serde(flatten)]
+    layer: Verdict,
+    /// Whether both find the frame wrong, or neither does.
+    agrees: bool,
 }
 
 impl Arguments {
@@ -81,7 +98,9 @@ impl Arguments {
             false => FrameFile::open(&self.file)?,
         };
         let fixed = fixes.then(|| given.fixed()).transpose()?;
+        let frame = fixed.as_ref().unwrap_or(&given);
         let report = Report {
+            confirm: self.confirm.then(|| self.confirm(frame)).transpose()?,
             findings: given.check(),
             fixed: fixed.as_ref().map(|fixed| match self.emit {
                 Some(Emit::C) => fixed.to_code(Language::C),
@@ -89,7 +108,6 @@ impl Arguments {
                 None => fixed.text().to_owned(),
             }),
         };
-        let frame = fixed.as_ref().unwrap_or(&given);
         if let Some(path) = page {
             files::replace_text(path, &frame.to_html())?;
         }
@@ -101,6 +119,12 @@ impl Arguments {
             Some(_) if copy.is_some() => {}
             Some(text) => print(text)?,
             None => print(&report.to_text())?,
+        }
+        match report.confirm.as_ref().filter(|_| !self.json) {
+            // What --fix prints is a file, so the verdict on it goes apart.
+            Some(confirmation) if fixes => log::info!("{}", confirmation.to_text()),
+            Some(confirmation) => print(&format!("\n{}", confirmation.to_text()))?,
+            None => {}
         }
         let faults = report
             .findings
@@ -114,6 +138,46 @@ impl Arguments {
             count(faults, "finding") + " to mend"
         );
         Ok(())
+    }
+
+    fn confirm(&self, frame: &FrameFile) -> Result<Confirmation> {
+        let gpu = Gpu::new(&GpuOptions {
+            device: self.device.clone(),
+            validate: true,
+        })?;
+        let layer = frame.confirm(&gpu, &mut Shaders::default())?;
+        let is_wrong = frame.check().iter().any(|finding| finding.kind.is_error());
+        let agrees = is_wrong != (layer.hazards.is_empty() && layer.errors.is_empty());
+        Ok(Confirmation { layer, agrees })
+    }
+}
+
+impl Confirmation {
+    fn to_text(&self) -> String {
+        let Verdict {
+            device,
+            hazards,
+            errors,
+            partly_unseen,
+        } = &self.layer;
+        let mut text = format!(
+            "The validation layer on {device} finds {} and {}.\n",
+            count(hazards.len(), "hazard"),
+            count(errors.len(), "other error")
+        );
+        text.extend(
+            hazards
+                .iter()
+                .chain(errors)
+                .map(|message| format!("  {message}\n")),
+        );
+        if *partly_unseen {
+            text += "It was not shown the host's reads, the semaphores or presenting.\n";
+        }
+        text + match self.agrees {
+            true => "It agrees with `check`.",
+            false => "It disagrees with `check`; docs/check.md lists the known reasons.",
+        }
     }
 }
 

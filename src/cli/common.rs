@@ -149,7 +149,7 @@ pub(super) fn parse_finite(text: &str) -> Result<f64> {
         .context("expected a finite number")
 }
 
-fn parse_assignment(text: &str) -> Result<String> {
+pub(super) fn parse_assignment(text: &str) -> Result<String> {
     ensure!(
         text.contains('='),
         "expected KEY=VALUE, as in swarm.0.count=4096"

@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use ash::vk;
 
-use super::common::Common;
+use super::common::{Common, parse_assignment};
 use super::messages::{WrongUsage, print};
 use crate::frame::WindowImages;
-use crate::renderer::{Destination, plan_of};
-use crate::study::{Explanation, thumbnails};
-use crate::{Gpu, Stage, files};
+use crate::renderer::Destination;
+use crate::study::{Comparison, Explanation, WINDOW_FORMAT, thumbnails};
+use crate::{Gpu, Loader, Plan, RenderOptions, Stage, files};
 
 /// Print the frame's passes and subpasses, and the reason for every barrier
 #[derive(clap::Args)]
@@ -19,10 +18,14 @@ Examples:
   afterglow explain
   afterglow explain volumes --lighting stencil --window
   afterglow explain --set render.ssao=true -o plan.html
+  afterglow explain --against render.subpasses=false
   afterglow explain gallery --dot | dot -Tsvg > plan.svg")]
 pub(super) struct Arguments {
     #[command(flatten)]
     common: Common,
+    /// Show how the plan changes with this setting; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_assignment, conflicts_with_all = ["dot", "frame_file", "drop_sync"])]
+    against: Vec<String>,
     /// Print JSON alone
     #[arg(long, conflicts_with = "dot")]
     json: bool,
@@ -55,46 +58,78 @@ impl Arguments {
         self.output
             .as_deref()
             .map_or(Ok(()), files::check_writable)?;
-        let stage = self.common.load_stage()?;
-        let text = self
-            .common
-            .with_gpu(|gpu| self.explain(gpu, &stage, form))?;
+        let mut loader = Loader::default();
+        let stage = self.load(&mut loader, &[])?;
+        let text = match self.against.is_empty() {
+            true => self
+                .common
+                .with_gpu(|gpu| self.explain(gpu, &stage, form))?,
+            false => {
+                let other = self.load(&mut loader, &self.against)?;
+                self.common
+                    .with_gpu(|gpu| self.compare(gpu, [&stage, &other], form))?
+            }
+        };
         match &self.output {
             Some(path) => files::replace_text(path, &text),
             None => print(&text),
         }
     }
 
-    fn explain(&self, gpu: &Gpu, stage: &Stage, form: Form) -> Result<String> {
-        let (common, options) = (&self.common, self.common.render_options());
+    fn load(&self, loader: &mut Loader, assignments: &[String]) -> Result<Stage> {
+        loader.open(&self.common.scene, &|scene| {
+            self.common.apply_overrides(scene)?;
+            let mut assignments = assignments.iter();
+            assignments.try_for_each(|assignment| scene.set(assignment))
+        })
+    }
+
+    fn plan(
+        &self,
+        gpu: &Gpu,
+        stage: &Stage,
+        options: &RenderOptions,
+    ) -> Result<(Explanation, Plan)> {
         let destination = match self.window {
-            // The plan needs only a format, and this is the one that desktops commonly offer.
+            // The plan needs only a format.
             true => Destination::Window(WindowImages {
-                format: vk::Format::B8G8R8A8_UNORM,
+                format: WINDOW_FORMAT,
                 images: Vec::new(),
             }),
             false => Destination::Host,
         };
-        let plan = plan_of(&gpu.device, stage, &options, &destination)?;
-        let (scene, lighting) = (
-            common.scene.display().to_string(),
-            stage.scene.render.lighting.name(),
-        );
-        let explanation = Explanation::new(
-            &plan,
-            scene,
-            common.size(),
-            lighting,
-            gpu.info().name.clone(),
-        );
+        let scene = self.common.scene.display().to_string();
+        Explanation::new(&gpu.device, scene, stage, options, &destination)
+    }
+
+    fn explain(&self, gpu: &Gpu, stage: &Stage, form: Form) -> Result<String> {
+        let options = self.common.render_options();
+        let (explanation, plan) = self.plan(gpu, stage, &options)?;
         Ok(match form {
             Form::Text => explanation.to_text(),
             Form::Json => serde_json::to_string_pretty(&explanation)? + "\n",
             Form::FrameFile => plan.to_frame_file(),
             Form::Dot => explanation.to_dot(),
             Form::Html => {
-                explanation.to_html(&thumbnails(gpu, stage, &options, common.time, &plan)?)
+                explanation.to_html(&thumbnails(gpu, stage, &options, self.common.time, &plan)?)
             }
+        })
+    }
+
+    fn compare(&self, gpu: &Gpu, [stage, other]: [&Stage; 2], form: Form) -> Result<String> {
+        let options = self.common.render_options();
+        let comparison = Comparison::new(
+            self.plan(gpu, stage, &options)?.0,
+            self.against.clone(),
+            self.plan(gpu, other, &options)?.0,
+        );
+        Ok(match form {
+            Form::Text => comparison.to_text(),
+            Form::Json => serde_json::to_string_pretty(&comparison)? + "\n",
+            Form::Html => comparison.to_html(),
+            Form::Dot | Form::FrameFile => bail!(WrongUsage(
+                "--against gives text, JSON or a page, and no graph or frame file".to_owned()
+            )),
         })
     }
 

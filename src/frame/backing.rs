@@ -30,7 +30,6 @@ pub(super) enum Backing {
 pub(super) struct Buffers(pub Vec<Buffer>);
 
 /// The memory that a frame's images take on `device`, but for a window's.
-#[allow(dead_code, reason = "`explain` is to show it")]
 pub(crate) fn image_memory_bytes(device: &Arc<Device>, plan: &Plan) -> Result<u64> {
     let is_window = |id| {
         plan.passes

@@ -18,9 +18,7 @@ mod steps;
 mod uploads;
 mod worst_case;
 
-pub(crate) use backing::WindowImages;
-#[allow(unused_imports, reason = "`explain` is to show it")]
-pub(crate) use backing::image_memory_bytes;
+pub(crate) use backing::{WindowImages, image_memory_bytes};
 pub(crate) use compiled::{Cache, CompiledFrame, Imported, Imports, Recording};
 pub(crate) use encoder::Encoder;
 pub(crate) use graph::{BufferId, Graph, HostBufferId, ImageId, VertexArrayId};

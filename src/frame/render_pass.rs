@@ -204,9 +204,11 @@ fn dependencies<'a>(
 }
 
 pub(super) fn size_of(plan: &Plan, planned: &plan::RenderPass) -> [u32; 2] {
-    plan.resource(planned.attachments[0].resource)
-        .size()
-        .unwrap_or_default()
+    // A frame file's raster step may have no attachment.
+    let first = planned.attachments.first();
+    first
+        .and_then(|first| plan.resource(first.resource).size())
+        .unwrap_or([1; 2])
 }
 
 pub(super) fn clear_value(plan: &Plan, attachment: &plan::Attachment) -> vk::ClearValue {

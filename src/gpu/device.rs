@@ -128,6 +128,11 @@ impl Device {
             .shader_storage_image_write_without_format(true)
             .shader_storage_image_extended_formats(true)
             .full_draw_index_uint32(true)
+            // Only the stand-ins of `check --confirm` write from these stages.
+            .fragment_stores_and_atomics(found.features.fragment_stores_and_atomics == vk::TRUE)
+            .vertex_pipeline_stores_and_atomics(
+                found.features.vertex_pipeline_stores_and_atomics == vk::TRUE,
+            )
             .independent_blend(optional.local_read)
             .sampler_anisotropy(choices.anisotropy.is_some());
         let mut sync2 =

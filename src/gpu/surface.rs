@@ -4,7 +4,7 @@ use std::ffi::CStr;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use ash::{khr, vk};
+use ash::{ext, khr, vk};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::presentation::Support;
@@ -48,6 +48,31 @@ impl Surface {
         let presents = |device, family| surface.accepts(device, family);
         let gpu = Gpu::open(instance, options, &[khr::swapchain::NAME], &presents)?;
         Ok((gpu, Arc::new(surface)))
+    }
+
+    /// Opens a device that has swapchains, with a surface that no display shows if it has those.
+    pub fn headless(options: &GpuOptions) -> Result<(Gpu, Option<Arc<Self>>)> {
+        let with_surface = || {
+            let extensions = [khr::surface::NAME, ext::headless_surface::NAME];
+            let instance = Arc::new(Instance::new(options.validate, &extensions)?);
+            let (entry, raw_instance) = (&instance.entry, &instance.raw);
+            let functions = ext::headless_surface::Instance::new(entry, raw_instance);
+            let surface = Self {
+                // SAFETY: the extension is enabled, and the surface keeps the instance alive.
+                raw: unsafe { functions.create_headless_surface(&Default::default(), None) }?,
+                functions: khr::surface::Instance::new(entry, raw_instance),
+                _instance: instance.clone(),
+                _window: Arc::new(()),
+            };
+            let presents = |device, family| surface.accepts(device, family);
+            let gpu = Gpu::open(instance, options, &[khr::swapchain::NAME], &presents)?;
+            anyhow::Ok((gpu, Some(Arc::new(surface))))
+        };
+        with_surface().or_else(|_| {
+            let instance = Arc::new(Instance::new(options.validate, &[khr::surface::NAME])?);
+            let gpu = Gpu::open(instance, options, &[khr::swapchain::NAME], &|_, _| true)?;
+            Ok((gpu, None))
+        })
     }
 
     fn accepts(&self, device: vk::PhysicalDevice, queue_family: u32) -> bool {

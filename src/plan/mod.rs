@@ -19,7 +19,6 @@ pub(crate) mod masks;
 pub(crate) mod model;
 mod ordering;
 mod reasons;
-#[allow(dead_code, reason = "the bits are for `prove --bits`")]
 mod removal;
 mod resource;
 mod style;
@@ -246,8 +245,8 @@ impl Plan {
     }
 
     /// The bytes of the images' slots, with no padding.
-    #[allow(dead_code, reason = "`explain` is to show it")]
-    pub(crate) fn image_bytes(&self) -> u64 {
+    #[cfg(test)]
+    fn image_bytes(&self) -> u64 {
         let largest = self.slots.iter().map(|slot| self.resource(slot[0]));
         largest
             .filter(|resource| resource.size().is_some())
@@ -321,7 +320,11 @@ impl Plan {
     pub(crate) fn render_pass_name(&self, step: &Step) -> String {
         let subpasses = self.passes[step.passes.clone()].iter();
         let names: Vec<&str> = subpasses.map(|pass| pass.name.as_str()).collect();
-        format!("render pass: {}", names.join(" + "))
+        let noun = match self.is_dynamic(step.passes.start) {
+            true => "rendering instance",
+            false => "render pass",
+        };
+        format!("{noun}: {}", names.join(" + "))
     }
 
     pub(crate) fn access(&self, pass: usize, resource: ResourceId) -> Option<&Access> {

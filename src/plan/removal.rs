@@ -138,6 +138,18 @@ impl Plan {
         Ok(plan)
     }
 
+    pub(crate) fn reason_to_keep(
+        &self,
+        _sync: &Synchronisation,
+        _bit: Option<Bit>,
+        broken: &Plan,
+    ) -> Option<&'static str> {
+        (!Model::new(broken, Reach::OwnResource)
+            .violations(broken)
+            .is_empty())
+        .then_some("own resource")
+    }
+
     fn index_of(&self, id: &str) -> Result<usize> {
         let Some(index) = self.syncs.iter().position(|sync| sync.id == id) else {
             let ids: Vec<&str> = self.syncs.iter().map(Synchronisation::id).collect();

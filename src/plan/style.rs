@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// The planner's choices. No pass depends on them, and neither does the picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) struct Style {
     /// Raster passes share a render pass or a rendering instance wherever they can.
     pub subpasses: bool,

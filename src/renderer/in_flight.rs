@@ -214,7 +214,7 @@ impl FramesInFlight {
                 commands,
                 data: &snapshot,
                 frame_index: (frame_index + later) % FRAMES_IN_FLIGHT,
-                window_image: window.map_or(0, |window| window.image),
+                window_image: window.map_or(later, |window| window.image),
                 overlay: window.map_or(&|_| {}, |window| window.overlay),
                 after_pass: &|pass| {
                     timer

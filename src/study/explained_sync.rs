@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer};
 use crate::plan::{self, Hazard, Plan, Scope, SyncKind};
 
 #[derive(Serialize)]
-pub(super) struct Sync {
+pub(super) struct ExplainedSync {
     pub id: String,
     #[serde(serialize_with = "kind_name")]
     pub kind: SyncKind,
@@ -19,6 +19,8 @@ pub(super) struct Sync {
     /// The pass that it is recorded ahead of, or the subpass that it leads to.
     pub before: String,
     pub by_region: bool,
+    /// Whether its access masks apply to all memory.
+    pub global: bool,
     pub resources: Vec<Subject>,
 }
 
@@ -40,7 +42,7 @@ pub(super) struct Subject {
     pub new_layout: Option<String>,
 }
 
-impl Sync {
+impl ExplainedSync {
     pub fn new(plan: &Plan, sync: &plan::Synchronisation) -> Self {
         let name = |pass: usize| plan.passes[pass].name.clone();
         let subject = |subject: &plan::Subject| {
@@ -71,12 +73,21 @@ impl Sync {
             // A frame file may end in a barrier, which is then ahead of the next frame.
             before: name(sync.place.pass() % plan.passes.len()),
             by_region: sync.by_region,
+            global: sync.global,
             resources,
         }
     }
 
     pub fn is_dependency(&self) -> bool {
         self.kind == SyncKind::SubpassDependency
+    }
+
+    /// Its hazard, unless it is there for no resource in particular.
+    pub fn danger(&self) -> &'static str {
+        match self.resources.is_empty() {
+            true => "any hazard",
+            false => self.hazard.name(),
+        }
     }
 
     /// Labels, and what stands beside them.
@@ -87,6 +98,9 @@ impl Sync {
             ("dst stage", self.dst.stages.join(" | ")),
             ("dst access", self.dst.access.join(" | ")),
         ];
+        if self.global && !self.is_dependency() {
+            facts.push(("memory", "all: a VkMemoryBarrier2".to_owned()));
+        }
         if self.by_region {
             facts.push(("flags", "BY_REGION".to_owned()));
         }

@@ -1,11 +1,19 @@
 //! A plan in names and words.
 
+use std::sync::Arc;
+
+use anyhow::Result;
 use serde::Serialize;
 
-use super::explained_sync::Sync;
+use super::explained_sync::ExplainedSync;
+use super::kept_alive::KeptAlive;
 use super::traffic::Traffic;
 use super::wording::{bytes, constant, count, printable};
-use crate::plan::{self, Life, PassKind, Plan, ResourceId, SyncKind, Use};
+use crate::frame::image_memory_bytes;
+use crate::gpu::Device;
+use crate::plan::{self, Life, PassKind, Plan, Rendering, ResourceId, Style, SyncKind, Use};
+use crate::renderer::{Destination, plan_of};
+use crate::{RenderOptions, Stage};
 
 /// Its fields are the keys of `explain --json`.
 #[derive(Serialize)]
@@ -14,11 +22,16 @@ pub(crate) struct Explanation {
     pub(super) size: [u32; 2],
     pub(super) lighting: &'static str,
     pub(super) device: String,
+    pub(super) style: Style,
     pub(super) resources: Vec<Resource>,
     pub(super) passes: Vec<Pass>,
     pub(super) render_passes: Vec<RenderPass>,
-    pub(super) syncs: Vec<Sync>,
+    pub(super) syncs: Vec<ExplainedSync>,
     pub(super) attachment_bytes: Traffic,
+    /// The frame's images as the device allocates them, but for a window's.
+    pub(super) memory_bytes: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) kept_alive: Option<KeptAlive>,
 }
 
 #[derive(Serialize)]
@@ -31,6 +44,8 @@ pub(super) struct Resource {
     pub transient: bool,
     /// Whether a frame reads what the one before left in it.
     pub history: bool,
+    /// The largest image with the same memory, if that is another.
+    pub alias_of: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -40,6 +55,8 @@ pub(super) struct Pass {
     /// An index into `render_passes`.
     pub render_pass: Option<usize>,
     pub subpass: Option<usize>,
+    /// Which `VkSubmitInfo2` of the submission holds it.
+    pub batch: usize,
     pub uses: Vec<Usage>,
 }
 
@@ -55,6 +72,8 @@ pub(super) struct Usage {
 
 #[derive(Serialize)]
 pub(super) struct RenderPass {
+    /// Whether it is an instance of dynamic rendering.
+    pub dynamic: bool,
     pub subpasses: Vec<String>,
     pub attachments: Vec<Attachment>,
     pub split_reason: Option<String>,
@@ -73,37 +92,44 @@ pub(super) struct Attachment {
 }
 
 impl Explanation {
-    /// `scene`, `size`, `lighting` and `device` say whose plan it is.
+    /// The frame that a renderer would record, and its plan. `scene` is what to call the stage.
     pub fn new(
-        plan: &Plan,
+        device: &Arc<Device>,
         scene: String,
-        size: [u32; 2],
-        lighting: &'static str,
-        device: String,
-    ) -> Self {
-        Self {
+        stage: &Stage,
+        options: &RenderOptions,
+        destination: &Destination,
+    ) -> Result<(Self, Plan)> {
+        let plan = plan_of(device, stage, options, destination)?;
+        let explanation = Self {
             scene,
-            size,
-            lighting,
-            device,
-            attachment_bytes: Traffic::new(plan),
-            ..Self::of_plan(plan)
-        }
+            size: options.size,
+            lighting: stage.scene.render.lighting.name(),
+            device: device.info.name.clone(),
+            attachment_bytes: Traffic::new(&plan),
+            memory_bytes: image_memory_bytes(device, &plan)?,
+            kept_alive: KeptAlive::new(device, stage, options, destination, &plan)?,
+            ..Self::of_plan(&plan)
+        };
+        Ok((explanation, plan))
     }
 
     /// With no scene behind it, and so no traffic.
     pub fn of_plan(plan: &Plan) -> Self {
         let (mut passes, mut render_passes) = (Vec::new(), Vec::new());
-        for step in &plan.steps {
+        let batches = plan.batches();
+        for (index, step) in plan.steps.iter().enumerate() {
+            let batch = batches.partition_point(|batch| batch.end <= index);
             let number = step.render_pass.as_ref().map(|_| render_passes.len());
             passes.extend(
                 step.passes
                     .clone()
-                    .map(|pass| Pass::new(plan, pass, number)),
+                    .map(|pass| Pass::new(plan, pass, number, batch)),
             );
             if let Some(planned) = &step.render_pass {
                 let subpasses = &plan.passes[step.passes.clone()];
                 render_passes.push(RenderPass {
+                    dynamic: planned.dynamic,
                     subpasses: subpasses.iter().map(|pass| pass.name.clone()).collect(),
                     attachments: planned
                         .attachments
@@ -121,6 +147,7 @@ impl Explanation {
             size: [0; 2],
             lighting: "",
             device: String::new(),
+            style: plan.style,
             resources: resources.collect(),
             passes,
             render_passes,
@@ -128,9 +155,11 @@ impl Explanation {
                 .syncs
                 .iter()
                 .filter(|sync| sync.is_recorded())
-                .map(|sync| Sync::new(plan, sync))
+                .map(|sync| ExplainedSync::new(plan, sync))
                 .collect(),
             attachment_bytes: Traffic::default(),
+            memory_bytes: 0,
+            kept_alive: None,
         }
     }
 
@@ -141,19 +170,60 @@ impl Explanation {
     }
 
     pub(super) fn totals(&self) -> String {
-        let syncs = |kind: SyncKind| self.syncs.iter().filter(|sync| sync.kind == kind).count();
-        [
-            count(self.passes.len(), "pass", "passes"),
-            count(self.render_passes.len(), "render pass", "render passes"),
-            count(syncs(SyncKind::Barrier), "barrier", "barriers"),
-            count(
-                syncs(SyncKind::SubpassDependency),
-                "subpass dependency",
-                "subpass dependencies",
-            ),
-            count(syncs(SyncKind::Semaphore), "semaphore", "semaphores"),
-        ]
-        .join(", ")
+        let render_passes = self.render_passes.iter();
+        let dynamic = render_passes.filter(|pass| pass.dynamic).count();
+        let objects = self.render_passes.len() - dynamic;
+        let mut totals = vec![count(self.passes.len(), "pass", "passes")];
+        totals.extend((objects > 0).then(|| count(objects, "render pass", "render passes")));
+        totals.extend(
+            (dynamic > 0).then(|| count(dynamic, "rendering instance", "rendering instances")),
+        );
+        totals.push(count(self.count(SyncKind::Barrier), "barrier", "barriers"));
+        let dependencies = self.count(SyncKind::SubpassDependency);
+        totals.extend(
+            (objects > 0)
+                .then(|| count(dependencies, "subpass dependency", "subpass dependencies")),
+        );
+        totals.push(count(
+            self.count(SyncKind::Semaphore),
+            "semaphore",
+            "semaphores",
+        ));
+        totals.join(", ")
+    }
+
+    pub(super) fn count(&self, kind: SyncKind) -> usize {
+        self.syncs.iter().filter(|sync| sync.kind == kind).count()
+    }
+
+    /// The keys of the style that are not at their defaults, if there are any.
+    pub(super) fn settings(&self) -> Option<String> {
+        let [style, usual] = [self.style, Style::default()].map(|style| serde_json::json!(style));
+        let keys = style.as_object()?.iter();
+        let changed = keys.filter(|&(key, value)| usual[key] != *value);
+        let changed = changed.map(|(key, value)| format!("render.{key}={value}").replace('"', ""));
+        Some(Vec::from_iter(changed).join(", ")).filter(|text| !text.is_empty())
+    }
+
+    pub(super) fn memory(&self) -> String {
+        format!("The images take {} as allocated", bytes(self.memory_bytes))
+    }
+
+    /// The steps in a line, with brackets around each render pass.
+    pub(super) fn outline(&self) -> impl Iterator<Item = String> {
+        self.steps().map(|step| match step {
+            (Some(render_pass), _) => format!("[{}]", render_pass.subpasses.join(" + ")),
+            (None, passes) => passes[0].name.clone(),
+        })
+    }
+
+    /// What this style calls a render pass.
+    pub(super) fn noun(&self) -> &'static str {
+        noun(self.style.rendering == Rendering::Dynamic)
+    }
+
+    pub(super) fn is_dynamic(&self, pass: &Pass) -> bool {
+        (pass.render_pass).is_some_and(|index| self.render_passes[index].dynamic)
     }
 
     /// Each render pass's subpasses together, and every other pass alone.
@@ -171,10 +241,26 @@ impl Explanation {
     }
 }
 
+fn noun(dynamic: bool) -> &'static str {
+    if dynamic {
+        "rendering instance"
+    } else {
+        "render pass"
+    }
+}
+
+impl RenderPass {
+    pub fn noun(&self) -> &'static str {
+        noun(self.dynamic)
+    }
+}
+
 impl Resource {
     fn new(plan: &Plan, id: ResourceId) -> Self {
         let resource = plan.resource(id);
+        let slot = plan.slots.iter().find(|slot| slot[1..].contains(&id));
         Self {
+            alias_of: slot.map(|slot| plan.resource(slot[0]).name.clone()),
             name: resource.name.clone(),
             format: resource.size().map(|_| constant(resource.format())),
             size: resource.size(),
@@ -196,12 +282,17 @@ impl Resource {
             Self { history: true, .. } => ", kept for the next frame",
             _ => "",
         };
-        format!("{shape}, {}{life}", bytes(self.bytes))
+        let alias = (self.alias_of.as_ref()).map(|alias| format!(", in the memory of {alias}"));
+        format!(
+            "{shape}, {}{life}{}",
+            bytes(self.bytes),
+            alias.unwrap_or_default()
+        )
     }
 }
 
 impl Pass {
-    fn new(plan: &Plan, index: usize, render_pass: Option<usize>) -> Self {
+    fn new(plan: &Plan, index: usize, render_pass: Option<usize>, batch: usize) -> Self {
         let pass = &plan.passes[index];
         let usage = |access: &plan::Access| {
             let resource = plan.resource(access.resource);
@@ -223,6 +314,7 @@ impl Pass {
                 PassKind::Outside => "outside",
             },
             render_pass,
+            batch,
             subpass: render_pass.map(|_| index - plan.step_of(index).passes.start),
             uses: plan.accesses[index].iter().map(usage).collect(),
         }
@@ -271,13 +363,12 @@ impl Attachment {
 
     /// Labels, and what stands beside them.
     pub fn facts(&self) -> [(&'static str, String); 3] {
+        let mut layouts = vec![self.initial_layout.as_str(), &self.final_layout];
+        layouts.dedup();
         [
             ("load", format!("{}: {}", self.load, self.load_reason)),
             ("store", format!("{}: {}", self.store, self.store_reason)),
-            (
-                "layout",
-                format!("{} -> {}", self.initial_layout, self.final_layout),
-            ),
+            ("layout", layouts.join(" -> ")),
         ]
     }
 }

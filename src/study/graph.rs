@@ -1,6 +1,6 @@
 //! An explanation for Graphviz: passes are nodes, and synchronisations are edges.
 
-use super::explained_sync::{Subject, Sync};
+use super::explained_sync::{ExplainedSync, Subject};
 use super::explanation::{Explanation, Pass};
 use crate::plan::Hazard;
 
@@ -18,8 +18,9 @@ impl Explanation {
         for (index, (render_pass, passes)) in self.steps().enumerate() {
             let nodes: Vec<String> = passes.iter().map(node).collect();
             out += &match render_pass {
-                Some(_) => format!(
-                    "  subgraph cluster_{index} {{\n    label=\"render pass\"; labeljust=l; color=gray60;\n    {}\n  }}\n",
+                Some(render_pass) => format!(
+                    "  subgraph cluster_{index} {{\n    label=\"{}\"; labeljust=l; color=gray60;\n    {}\n  }}\n",
+                    render_pass.noun(),
                     nodes.join("\n    ")
                 ),
                 None => format!("  {}\n", nodes.concat()),
@@ -29,9 +30,23 @@ impl Explanation {
         let order: Vec<String> = self.passes.iter().map(|pass| quoted(&pass.name)).collect();
         out += &format!("  {} [style=invis, weight=100];\n", order.join(" -> "));
         for sync in &self.syncs {
-            out += &edges(sync);
+            out += &match sync.resources.is_empty() {
+                true => self.plain_edge(sync),
+                false => edges(sync),
+            };
         }
         out + "}\n"
+    }
+
+    /// For a barrier on no resource in particular, from the pass before it.
+    fn plain_edge(&self, sync: &ExplainedSync) -> String {
+        let earlier = self
+            .passes
+            .iter()
+            .take_while(|pass| pass.name != sync.before);
+        let from = earlier.last().map_or(&sync.before, |pass| &pass.name);
+        let [from, to, id] = [from, &sync.before, &sync.id].map(|name| quoted(name));
+        format!("  {from} -> {to} [label={id}, color=gray40, fontcolor=gray40];\n")
     }
 }
 
@@ -45,7 +60,7 @@ fn node(pass: &Pass) -> String {
 }
 
 /// One edge for each pass that `sync` waits for, in the colour of its gravest hazard.
-fn edges(sync: &Sync) -> String {
+fn edges(sync: &ExplainedSync) -> String {
     let mut subjects: Vec<&Subject> = sync.resources.iter().collect();
     subjects.sort_by_key(|subject| (&subject.from, subject.previous_frame, subject.hazard));
     subjects.dedup_by_key(|subject| (&subject.from, subject.previous_frame));

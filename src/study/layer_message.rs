@@ -1,9 +1,12 @@
 //! Reads the validation layer's messages.
 
-use crate::plan::{Plan, Synchronisation};
+use crate::plan::{Plan, SyncKind, Synchronisation};
+
+const MOST_WINDOW_IMAGES: usize = 8;
 
 /// The message that best shows `removed` to be missing: a hazard on one of its own resources,
-/// or in the render pass that holds it. Any other message proves nothing about it.
+/// or in the render pass that holds it. Any other message proves nothing about it, unless it is
+/// a barrier on all memory.
 pub(super) fn about<'a>(
     plan: &Plan,
     removed: &Synchronisation,
@@ -11,10 +14,17 @@ pub(super) fn about<'a>(
 ) -> Option<&'a str> {
     let mut names = Vec::new();
     for subject in &removed.subjects {
-        names.push(plan.resource(subject.resource).name.clone());
-        if removed.kind == crate::SyncKind::SubpassDependency {
-            names.push(plan.render_pass_name(plan.step_of(subject.to)));
+        names.push(subject.name.clone());
+        names.extend(subject.alias.map(|alias| plan.resource(alias).name.clone()));
+        let mut users = plan.users(subject.resource, 0..plan.passes.len());
+        if users.any(|(_, access)| access.is_presentation()) {
+            names.extend((0..MOST_WINDOW_IMAGES).map(|index| format!("window {index}")));
         }
+    }
+    if removed.kind == SyncKind::SubpassDependency {
+        names.push(plan.render_pass_name(plan.step_of(removed.place.pass())));
+    } else if removed.global {
+        names.extend(plan.resources.iter().map(|resource| resource.name.clone()));
     }
     let expected = format!("SYNC-HAZARD-{}", removed.hazard().name().to_uppercase());
     messages
@@ -37,7 +47,7 @@ fn is_hazard_on(message: &str, names: &[String]) -> bool {
 }
 
 /// A message less its header, its handles and its bookkeeping.
-pub(super) fn gist(message: &str) -> String {
+pub(crate) fn gist(message: &str) -> String {
     let body = message.splitn(3, " | ").last().unwrap_or(message);
     // Newer layers go on to explain, in further lines.
     let body = body.lines().next().unwrap_or(body);

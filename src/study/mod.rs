@@ -5,9 +5,15 @@
 
 #[cfg(not(target_os = "macos"))]
 mod capture;
+mod comparison;
+mod comparison_output;
+mod diagram;
 mod explained_sync;
 mod explanation;
 mod graph;
+mod html;
+mod kept_alive;
+mod layer;
 mod layer_message;
 mod page;
 mod proof;
@@ -20,7 +26,10 @@ mod wording;
 
 #[cfg(not(target_os = "macos"))]
 pub(crate) use capture::capture;
+pub(crate) use comparison::Comparison;
 pub(crate) use explanation::Explanation;
+pub(crate) use layer::{ProvenFrame, WINDOW_FORMAT};
+pub(crate) use layer_message::gist;
 pub(crate) use proof::{Proof, with_redundant_barrier};
 pub(crate) use remarks::Remark;
 pub(crate) use thumbnails::thumbnails;

@@ -1,7 +1,9 @@
 //! The page of a frame that `check` has judged.
 
+use super::diagram::Diagram;
 use super::explanation::Explanation;
-use super::page::{Extras, each, escaped, prose};
+use super::html::{each, escaped, prose};
+use super::page::Page;
 
 /// A finding, and where the diagram is to show it.
 pub(crate) struct Remark {
@@ -39,16 +41,24 @@ impl Explanation {
                 escaped(&remark.heading)
             );
         }
-        self.page(&Extras {
+        let diagram = Diagram {
+            marks,
+            folds: false,
+            ..Diagram::new(self)
+        };
+        let page = Page {
             title: title.to_owned(),
             summary: self.totals(),
             opening: match remarks {
                 [] => "<h2>No findings</h2>\n".to_owned(),
-                _ => format!("<h2>Findings</h2>\n<p>Each has its number in the diagram.</p>\n<ol>\n{list}</ol>\n"),
+                _ => format!(
+                    "<h2>Findings</h2>\n<p>Each has its number in the diagram.</p>\n<ol>\n{list}</ol>\n"
+                ),
             },
-            marks,
-            ..Extras::default()
-        })
+            closing: self.attachment_tables(),
+            diagrams: &[("", diagram)],
+        };
+        page.to_html()
     }
 
     /// A pass, and a resource that it uses; or with no resource, the head of the pass's row.

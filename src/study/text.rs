@@ -1,6 +1,6 @@
 //! An explanation for an 80-column terminal.
 
-use super::explained_sync::Sync;
+use super::explained_sync::ExplainedSync;
 use super::explanation::{Explanation, Pass, RenderPass};
 use super::traffic;
 use super::wording::{hanging, list, paragraph};
@@ -11,9 +11,13 @@ impl Explanation {
         paragraph(&mut out, "", &self.title());
         paragraph(&mut out, "  on ", &self.device);
         paragraph(&mut out, "  ", &self.totals());
+        if let Some(settings) = self.settings() {
+            paragraph(&mut out, "  with ", &settings);
+        }
 
-        out += "\noutline, with each render pass in brackets\n";
-        paragraph(&mut out, "  ", &self.outline());
+        out += &format!("\noutline, with each {} in brackets\n", self.noun());
+        paragraph(&mut out, "  ", &list(self.outline()));
+        self.write_batches(&mut out);
         out += "\nresources\n";
         let width = self
             .resources
@@ -28,6 +32,7 @@ impl Explanation {
                 &resource.summary(),
             );
         }
+        paragraph(&mut out, "  ", &(self.memory() + "."));
 
         for step in self.steps() {
             out.push('\n');
@@ -41,6 +46,12 @@ impl Explanation {
             }
         }
 
+        if let Some(kept) = &self.kept_alive {
+            out += "\nkept alive for post.shaders\n";
+            for (label, fact) in kept.facts() {
+                paragraph(&mut out, &format!("  {label:9}"), &fact);
+            }
+        }
         out += "\nattachment traffic on a tile-based GPU\n";
         for (variant, figures) in self.attachment_bytes.rows() {
             paragraph(&mut out, &format!("  {variant:8}"), &figures);
@@ -49,12 +60,15 @@ impl Explanation {
         out
     }
 
-    fn outline(&self) -> String {
-        let steps = self.steps().map(|step| match step {
-            (Some(render_pass), _) => format!("[{}]", render_pass.subpasses.join(" + ")),
-            (None, passes) => passes[0].name.clone(),
-        });
-        list(steps)
+    fn write_batches(&self, out: &mut String) {
+        let batches = Vec::from_iter(self.passes.chunk_by(|a, b| a.batch == b.batch));
+        if batches.len() > 1 {
+            *out += "\nbatches, of which only the last waits for the window's image\n";
+            for (number, passes) in batches.into_iter().enumerate() {
+                let (first, last) = (&passes[0].name, &passes[passes.len() - 1].name);
+                paragraph(out, &format!("  {number}: "), &format!("{first} to {last}"));
+            }
+        }
     }
 
     fn write_pass(&self, out: &mut String, pass: &Pass) {
@@ -66,7 +80,11 @@ impl Explanation {
     }
 
     fn write_render_pass(&self, out: &mut String, render_pass: &RenderPass, subpasses: &[Pass]) {
-        paragraph(out, "render pass: ", &render_pass.subpasses.join(" + "));
+        paragraph(
+            out,
+            &format!("{}: ", render_pass.noun()),
+            &render_pass.subpasses.join(" + "),
+        );
         if let Some(reason) = &render_pass.split_reason {
             hanging(out, "  ", 4, &format!("split off because {reason}."));
         }
@@ -79,23 +97,29 @@ impl Explanation {
                 paragraph(out, &format!("    {label:8}"), &fact);
             }
         }
-        // Barriers cannot stand inside a render pass, so those of all its subpasses come first.
+        // Only local read allows a barrier inside, so the others of all its passes come first.
         for sync in self
             .syncs_before(&subpasses[0])
             .filter(|sync| !sync.is_dependency())
         {
             write_sync(out, "  ", sync);
         }
+        let part = if render_pass.dynamic {
+            "pass"
+        } else {
+            "subpass"
+        };
         for (number, pass) in subpasses.iter().enumerate() {
-            *out += &format!("\n  subpass {number}: {}\n", pass.name);
+            *out += &format!("\n  {part} {number}: {}\n", pass.name);
             write_uses(out, "    ", pass);
-            for sync in self.syncs_before(pass).filter(|sync| sync.is_dependency()) {
+            let syncs = self.syncs_before(pass);
+            for sync in syncs.filter(|sync| sync.is_dependency() || number > 0) {
                 write_sync(out, "    ", sync);
             }
         }
     }
 
-    fn syncs_before(&self, pass: &Pass) -> impl Iterator<Item = &Sync> {
+    fn syncs_before(&self, pass: &Pass) -> impl Iterator<Item = &ExplainedSync> {
         self.syncs.iter().filter(|sync| sync.before == pass.name)
     }
 }
@@ -108,8 +132,8 @@ fn write_uses(out: &mut String, indent: &str, pass: &Pass) {
     paragraph(out, &format!("{indent}uses "), &list(uses));
 }
 
-fn write_sync(out: &mut String, indent: &str, sync: &Sync) {
-    let heading = format!("{} {} ({})", sync.kind.name(), sync.id, sync.hazard.name());
+fn write_sync(out: &mut String, indent: &str, sync: &ExplainedSync) {
+    let heading = format!("{} {} ({})", sync.kind.name(), sync.id, sync.danger());
     hanging(out, indent, indent.len() + 4, &heading);
     paragraph(out, &format!("{indent}  "), &sync.why);
     for (label, fact) in sync.facts() {

@@ -16,20 +16,23 @@ use crate::{Gpu, Picture, RenderOptions, Renderer, Show, Stage};
 
 const JPEG_QUALITY: u8 = 88;
 
+/// By the resources' names.
+pub(crate) type Thumbnails = HashMap<String, Thumbnail>;
+
 pub(crate) struct Thumbnail {
     pub data_uri: String,
     /// How values became colours.
     pub note: &'static str,
 }
 
-/// Renders the frame of `plan` at `time`. The keys are the resources' names.
+/// Renders the frame of `plan` at `time`.
 pub(crate) fn thumbnails(
     gpu: &Gpu,
     stage: &Stage,
     options: &RenderOptions,
     time: f64,
     plan: &Plan,
-) -> Result<HashMap<String, Thumbnail>> {
+) -> Result<Thumbnails> {
     let mut options = RenderOptions {
         drop_sync: None,
         ..options.clone()

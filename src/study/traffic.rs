@@ -39,6 +39,10 @@ impl Traffic {
         }
     }
 
+    pub fn total(&self, subpasses: bool) -> u64 {
+        if subpasses { &self.merged } else { &self.split }.total
+    }
+
     /// Each variant's name, and its figures in words.
     pub fn rows(&self) -> [(&'static str, String); 2] {
         [("merged", &self.merged), ("split", &self.split)].map(|(name, moved)| {

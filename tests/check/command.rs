@@ -90,3 +90,29 @@ fn the_page_marks_each_finding_and_keeps_names_as_text() {
     assert!(page.contains("&lt;script&gt;") && !page.contains("<script>"));
     assert!(page.contains("id=\"finding-1\"") && page.contains("<td><a href=\"#finding-1\""));
 }
+
+#[cfg(feature = "runtime-glsl")]
+#[test]
+fn the_layers_verdict_stands_beside_ours() {
+    let folder = Folder::new();
+    let confirm = |lesson: &str, options: &str| {
+        let text = folder.run(&format!("lessons {lesson}")).succeeds();
+        folder.write("f.toml", text);
+        folder.run(&format!("check f.toml --confirm {options}"))
+    };
+    let verdict = |outcome: Outcome| {
+        serde_json::from_str::<Value>(&outcome.stdout).unwrap()["confirm"].take()
+    };
+    let broken = verdict(confirm("compute-to-vertex", "--json").exits(1));
+    let hazard = broken["hazards"][0].as_str().unwrap();
+    assert!(hazard.contains("READ_AFTER_WRITE") && hazard.contains("particles"));
+    assert_eq!(broken["agrees"], true);
+
+    let fixed = verdict(confirm("compute-to-vertex", "--json --fix").exits(0));
+    assert_eq!(fixed["hazards"], Value::Array(Vec::new()));
+    assert_eq!(fixed["agrees"], true);
+
+    let unseen = confirm("read-back", "").exits(1).stdout;
+    assert!(unseen.contains("not shown the host's reads") && unseen.contains("disagrees"));
+    check(&folder, "g-buffer", "--confirm").fails(1, &["driver"]);
+}

@@ -8,3 +8,4 @@ mod docs;
 mod explain;
 mod json;
 mod prove;
+mod styles;

@@ -1,3 +1,5 @@
+#[cfg(feature = "runtime-glsl")]
+mod layer;
 mod random;
 mod reader;
 
