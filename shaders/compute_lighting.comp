@@ -11,7 +11,13 @@ layout(local_size_x = TILE, local_size_y = TILE) in;
 // Enough for one bit for each light of the range, and 0 if there are none.
 layout(constant_id = 12) const uint WORDS = 1u;
 
+#ifdef MULTISAMPLED
+layout(set = 0, binding = 2, rgba16f) uniform image2DMS hdr;
+#define at(pixel, index) pixel, index
+#else
 layout(set = 0, binding = 2, rgba16f) uniform image2D hdr;
+#define at(pixel, index) pixel
+#endif
 
 shared uint nearest, furthest;
 // Not sized by WORDS, since MoltenVK before 1.3 cannot do that with a specialisation constant.
@@ -55,9 +61,14 @@ void main() {
     inputs = fetch_lighting_inputs(light_range.first, light_range.end);
     // Threads beyond the picture's edge stay, because all must reach every barrier.
     ivec2 pixel = min(ivec2(gl_GlobalInvocationID.xy), ivec2(globals.size) - 1);
-    float depth = fetch_depth(pixel);
-    bool has_surface = depth > 0.0 && pixel == ivec2(gl_GlobalInvocationID.xy);
-    Surface surface = fetch_surface(pixel, depth);
+    float least = 1.0, most = 0.0, mean = 0.0;
+    for (int index = 0; index < SAMPLES; index++) {
+        float depth = texelFetch(gbuffer_depth, pixel, index).r;
+        least = depth > 0.0 ? min(least, depth) : least;
+        most = max(most, depth);
+        mean += depth / float(SAMPLES);
+    }
+    bool has_surface = most > 0.0 && pixel == ivec2(gl_GlobalInvocationID.xy);
 
     if (gl_LocalInvocationIndex == 0u) {
         nearest = floatBitsToUint(1e38);
@@ -69,8 +80,8 @@ void main() {
     barrier();
     if (has_surface) {
         // Positive floats order as their bits do.
-        atomicMin(nearest, floatBitsToUint(surface.z));
-        atomicMax(furthest, floatBitsToUint(surface.z));
+        atomicMin(nearest, floatBitsToUint(view_depth(most)));
+        atomicMax(furthest, floatBitsToUint(view_depth(least)));
     }
     barrier();
     cull();
@@ -85,9 +96,20 @@ void main() {
     }
     barrier();
 
-    if (has_surface) {
-        vec4 before = imageLoad(hdr, pixel);
-        vec3 radiance = before.rgb + light_surface(surface, vec2(pixel) + 0.5, before.a) + culled_lights(surface);
-        imageStore(hdr, pixel, vec4(finite(radiance), before.a));
-    }
+    // Once a pixel, or on an edge once a sample.
+    bool per_sample = is_edge(pixel);
+    int index = 0;
+    if (has_surface) do {
+        GBufferTexel texel = fetch_texel(pixel, index);
+        texel.depth = per_sample ? texel.depth : mean;
+        Surface surface = surface_at(vec2(pixel) + (per_sample ? sample_position(index) : vec2(0.5)), texel);
+        float occlusion = imageLoad(hdr, at(pixel, index)).a;
+        vec3 light = light_surface(surface, vec2(pixel) + 0.5, occlusion) + culled_lights(surface);
+        for (int lit = 0; lit < SAMPLES; lit++) {
+            if (texel.depth > 0.0 && (!per_sample || lit == index)) {
+                vec4 before = imageLoad(hdr, at(pixel, lit));
+                imageStore(hdr, at(pixel, lit), vec4(finite(before.rgb + light), before.a));
+            }
+        }
+    } while (per_sample && ++index < SAMPLES);
 }

@@ -1,5 +1,6 @@
 #version 450
-// Lights the G-buffer's pixel.
+// Lights the G-buffer's pixel, or one sample of it.
+#pragma variant PER_SAMPLE
 #include "gbuffer_inputs.glsl"
 #include "lights.glsl"
 

@@ -12,8 +12,8 @@ layout(location = 5) in vec4 shading_x;
 layout(location = 6) in vec4 shading_y;
 layout(location = 7) in vec4 shading_z;
 
-layout(location = 0) out vec4 normal_and_stripe;
-layout(location = 1) out vec4 color;
+layout(location = 0) centroid out vec4 normal_and_stripe;
+layout(location = 1) centroid out vec4 color;
 
 #ifdef COLORED
 layout(location = 8) in vec4 mesh_color;

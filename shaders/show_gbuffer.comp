@@ -6,7 +6,7 @@
 layout(local_size_x = 8, local_size_y = 8) in;
 
 const uint PART_POSITION = 0u, PART_NORMAL = 1u, PART_ALBEDO = 2u, PART_SPECULAR = 3u;
-const uint PART_DEPTH = 4u, PART_LIGHT_COUNT = 5u, PART_SIDE_BY_SIDE = 6u;
+const uint PART_DEPTH = 4u, PART_LIGHT_COUNT = 5u, PART_SIDE_BY_SIDE = 6u, PART_EDGES = 7u;
 layout(constant_id = 3) const uint PART = PART_POSITION;
 // The values as they are, for a floating-point file.
 layout(constant_id = 4) const bool RAW = false;
@@ -40,8 +40,11 @@ vec3 heat(float count) {
 }
 
 vec3 shown(uint part, ivec2 pixel) {
-    float depth = fetch_depth(pixel);
-    Surface surface = fetch_surface(pixel, depth);
+    if (PART == PART_EDGES) {
+        return vec3(is_edge(pixel));
+    }
+    GBufferTexel texel = fetch_texel(pixel, 0);
+    Surface surface = surface_at(vec2(pixel) + 0.5, texel);
     vec3 position = surface.position + globals.eye;
     vec3 value = vec3(0.0);
     if (part == PART_POSITION) value = RAW ? position : (position - constants.scene_min) / constants.scene_size;
@@ -53,7 +56,7 @@ vec3 shown(uint part, ivec2 pixel) {
         float count = count_lights(pixel, surface.z);
         value = RAW ? vec3(count) : heat(count);
     }
-    return depth > 0.0 ? value : vec3(0.0);
+    return texel.depth > 0.0 ? value : vec3(0.0);
 }
 
 void main() {

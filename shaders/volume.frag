@@ -1,5 +1,6 @@
 #version 450
 // Adds one light to the pixels that its volume marked.
+#pragma variant PER_SAMPLE
 #include "gbuffer_inputs.glsl"
 #include "light.glsl"
 

@@ -12,6 +12,12 @@
 // As many on each side of 0, so that 0 is exact and a flat floor is not tilted.
 const float NORMAL_STEPS = 1023.0;
 
+struct GBufferTexel {
+    vec4 albedo;
+    uint normal;
+    float depth;
+};
+
 vec4 pack_albedo(Surface surface) {
     return sqrt(vec4(surface.albedo, surface.specular));
 }
@@ -43,6 +49,19 @@ Surface unpack_surface(vec3 ray, float z, vec4 albedo, uint normal) {
     float shininess = steps > 0.0 ? exp2((steps - 31.0) * (1.0 / 40.0)) : 0.0;
     surface.gloss = surface.ggx ? steps * (1.0 / 510.0) : shininess;
     return surface;
+}
+
+// Whether two samples of a pixel need shading of their own. Two triangles of one smooth surface do not.
+bool differ(GBufferTexel a, GBufferTexel b, vec3 ray, float focal) {
+    vec3 n = unpack_normal(a.normal);
+    // What a plane's depth can change across a pixel, with room to spare.
+    float slope = 4.0 / (focal * max(abs(dot(n, ray)), 0.02));
+    bool by_depth = abs(a.depth - b.depth) > slope * min(a.depth, b.depth);
+    bool by_material = (a.normal ^ b.normal) >> 26 != 0u
+        || dot(n, unpack_normal(b.normal)) < 0.99
+        || any(greaterThan(abs(a.albedo - b.albedo), vec4(0.03)));
+    // Where nothing was drawn, all but the depth is undefined.
+    return a.depth > 0.0 && b.depth > 0.0 ? by_depth || by_material : a.depth != b.depth;
 }
 
 #endif

@@ -30,6 +30,8 @@ layout(set = 0, binding = 0, std140) uniform Globals {
     float last_reflection;    // the mip level of roughness 1
     float reach;              // the distance to the camera's target
     vec4 irradiance[9];
+    uint frames_before;       // since the picture started afresh
+    float lod_error;          // the most that a simplified mesh in view strays
 } globals;
 
 const float PI = 3.14159265;

@@ -11,7 +11,10 @@ mat3 linear_transform() {
 }
 
 // The two large numbers cancel first, so that the small one keeps its precision.
+vec4 position_from(vec3 origin) {
+    return vec4(vec3(transform_x.w, transform_y.w, transform_z.w) - origin + linear_transform() * mesh_position, 1.0);
+}
+
 vec4 world_position() {
-    vec3 origin = vec3(transform_x.w, transform_y.w, transform_z.w) - globals.eye;
-    return vec4(origin + linear_transform() * mesh_position, 1.0);
+    return position_from(globals.eye);
 }

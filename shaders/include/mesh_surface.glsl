@@ -5,8 +5,9 @@
 layout(constant_id = 13) const bool CUT_OUT = false;
 layout(constant_id = 14) const bool STRIPES = false;
 
-layout(location = 0) in vec4 normal_and_stripe;
-layout(location = 1) in vec4 color;
+// With several samples, a pixel's centre can lie far outside a thin triangle that covers one.
+layout(location = 0) centroid in vec4 normal_and_stripe;
+layout(location = 1) centroid in vec4 color;
 
 struct MeshPoint {
     Surface surface;

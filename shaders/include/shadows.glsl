@@ -35,6 +35,8 @@ float lit_in_map(int map, float texel_size, Surface surface, vec3 l) {
     float texel = texel_size * dot(rows[3], vec4(surface.position, 1.0));
     float n_l = dot(surface.normal, l);
     float lift = texel * (0.4 + 2.0 * sqrt(positive(1.0 - n_l * n_l)));
+    // The camera may see another level of detail than the map did.
+    lift += min(surface.z / globals.focal, globals.lod_error);
     vec4 point = vec4(surface.position + surface.normal * lift, 1.0) * rows;
     return filter_shadow(point.xyz / max(point.w, 1e-30));
 }

@@ -25,7 +25,7 @@ const BLOOM_KEYS: &[&str] = &[
 const RENDER_KEYS: &[&str] = &[
     "lighting", "light_cutoff", "lod",
     // These change how Vulkan records the frame, and not what is in it.
-    "subpasses", "rendering", "layouts", "barriers", "aliasing", "submission",
+    "subpasses", "rendering", "layouts", "barriers", "aliasing", "submission", "threads",
     // The loader has applied these to the lights and the materials.
     "shadows", "shadow_size", "normal_maps", "parallax", "transparency", "outlines",
 ];
@@ -50,6 +50,9 @@ pub(super) fn restrict(case: &mut Case, renderers: &[Kind]) -> Vec<String> {
         && matches!(render.submission, Submission::Direct | Submission::Indirect)
     {
         notes.push("gl-textbook ignores render.submission, and always draws instanced".into());
+    }
+    if render.threads > 1 {
+        notes.push("OpenGL records on one thread, whatever render.threads says".into());
     }
     let bloom = &mut case.stage.scene.post.bloom;
     if renderers.contains(&Kind::GlTextbook)
@@ -80,6 +83,7 @@ fn switch_off(stage: &mut Stage) -> Vec<String> {
         ("the sky", stage.sky.take().is_some()),
         ("shadows", stage.lights.remove_shadows()),
         ("automatic exposure", automatic),
+        ("animation", !take(&mut stage.animations).is_empty()),
         (
             "points and lines",
             !stage.batches.iter().all(Batch::is_surface),
@@ -88,6 +92,7 @@ fn switch_off(stage: &mut Stage) -> Vec<String> {
     stage.batches.retain(Batch::is_surface);
     for batch in &mut stage.batches {
         features.push(("outlines", batch.outline.take().is_some()));
+        batch.rig = None;
         features.extend(simplify(&mut batch.material));
     }
     let mut names = Vec::new();

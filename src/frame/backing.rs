@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use ash::vk::{self, BufferUsageFlags as B, DescriptorType, ImageUsageFlags as I};
 use gpu_allocator::MemoryLocation;
 
@@ -56,6 +56,7 @@ fn images(device: &Arc<Device>, plan: &Plan, slot: &[ResourceId]) -> Result<Vec<
             resource.format(),
             resource.size()?,
             1,
+            resource.samples(),
             usage,
         ))
     });
@@ -138,7 +139,11 @@ impl Buffers {
         // Vulkan wants some usage, even of a buffer that no shader turns out to read.
         let mut flags = B::TRANSFER_DST;
         for array in &graph.vertex_arrays {
-            if array.streams.iter().any(|&(_, buffer)| buffer == id) {
+            if array
+                .streams
+                .iter()
+                .any(|&(_, buffer, _)| buffer == id.into())
+            {
                 flags |= B::VERTEX_BUFFER;
             } else if array.indices == Some(id) {
                 flags |= B::INDEX_BUFFER;
@@ -211,6 +216,12 @@ impl BufferUsage {
     }
 
     fn with_view(&self, buffer: Buffer, name: &str) -> Result<Buffer> {
+        let most = buffer.device().limits.max_storage_buffer_range.into();
+        ensure!(
+            buffer.bytes <= most || !self.flags.contains(B::STORAGE_BUFFER),
+            "{name} would take {} bytes, and this device's storage buffers end at {most}",
+            buffer.bytes
+        );
         match self.texels {
             Some(format) => buffer.with_view(name, format),
             None => Ok(buffer),

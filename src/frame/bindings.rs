@@ -7,7 +7,7 @@ use super::pass::Declaration;
 use super::{Pass, Target};
 use crate::gpu::{Program, texel_bytes};
 use crate::plan::{self, Resource, ResourceId, ResourceUse, Use};
-use crate::shaders::{Binding, BindingInfo, ScalarKind};
+use crate::shaders::{Binding, BindingInfo, ScalarKind, constant, variant};
 
 /// One descriptor of a pass's set 0.
 pub(crate) struct Bound {
@@ -61,6 +61,29 @@ impl<T> Pass<T> {
             }
         }
         Ok(all)
+    }
+
+    /// Pipelines take the samples of the attachments, and shaders those of the images bound.
+    pub(super) fn fit_sample_counts(&mut self, resources: &[Resource]) {
+        let (mut attached, mut bound) = (1, 1);
+        for declaration in &self.declarations {
+            match *declaration {
+                Declaration::Use(id, _) => attached = resources[id.0].samples().max(attached),
+                Declaration::Bind(_, Target::Image(image)) => {
+                    bound = resources[image.0.0].samples().max(bound)
+                }
+                Declaration::Bind(..) => {}
+            }
+        }
+        for (_, program) in &mut self.pipelines {
+            if let Program::Graphics(state) = program {
+                state.samples = attached;
+            }
+            if bound > 1 {
+                program.define(variant::MULTISAMPLED);
+                program.specialize(constant::SAMPLES, bound as i32);
+            }
+        }
     }
 
     pub(super) fn for_planner(&self, resources: &[Resource]) -> Result<plan::Pass> {
@@ -167,6 +190,7 @@ impl Bound {
             };
             let agrees = info.format.is_none_or(|wanted| wanted == format)
                 && info.holds.is_none_or(|wanted| wanted == holds)
+                && info.is_multisampled == (image.samples() > 1)
                 && (!info.compares || image.has_depth());
             ensure!(
                 agrees,
@@ -204,7 +228,7 @@ fn check_pipeline(program: &Program, colors: usize) -> Result<()> {
     if let Some(fragment) = &state.fragment {
         let outputs = fragment.interface().outputs.len();
         ensure!(
-            outputs == colors,
+            outputs == colors || outputs == 0,
             "it writes {outputs} colours to {colors} attachments"
         );
     }

@@ -15,9 +15,10 @@ use super::graph::Contents;
 use super::recorder::Recorder;
 use super::{BufferId, FRAMES_IN_FLIGHT, Graph, HostBufferId, Steps, Target, Uploads};
 use crate::gpu::{
-    Commands, Descriptor, DescriptorSets, Device, Pipeline, Program, RenderTarget, SetLayout,
+    Commands, Descriptor, DescriptorSets, Device, Inheritance, Pipeline, Program, RenderTarget,
+    SetLayout,
 };
-use crate::plan::{Life, Plan, ResourceId};
+use crate::plan::{Life, Plan, ResourceId, Use};
 use crate::shaders::variant;
 
 /// What one compiled frame keeps for the next, so that a resize compiles nothing.
@@ -74,7 +75,7 @@ pub(crate) struct Recording<'a, D> {
     /// Records a user interface, inside the pass that draws to the window.
     pub overlay: &'a dyn Fn(vk::CommandBuffer),
     /// Called with each pass's index once it is recorded.
-    pub after_pass: &'a dyn Fn(usize),
+    pub after_pass: &'a dyn Fn(&Commands, usize),
 }
 
 impl Cache {
@@ -100,7 +101,7 @@ impl Cache {
     }
 }
 
-impl<D> CompiledFrame<D> {
+impl<D: Sync> CompiledFrame<D> {
     /// `plan` is the graph's own, or an experiment on its synchronisation.
     /// `cache` must outlive the frame.
     pub fn new(
@@ -112,8 +113,8 @@ impl<D> CompiledFrame<D> {
         let device = &cache.device.clone();
         let mut uploads = Uploads::new(device)?;
         let mut bindings = Vec::new();
-        for pass in &mut graph.passes {
-            if !plan.style.has_input_attachments() {
+        for (pass, planned) in graph.passes.iter_mut().zip(&plan.passes) {
+            if planned.uses.iter().all(|used| used.usage != Use::Input) {
                 for (_, program) in &mut pass.pipelines {
                     program.define(variant::SAMPLED_INPUTS);
                 }
@@ -126,7 +127,12 @@ impl<D> CompiledFrame<D> {
         });
         let host_buffers = host_buffers.collect::<Result<_>>()?;
         let mut frame = Self {
-            steps: Steps::new(device, &plan, |id| backings[id.0].attachment_views())?,
+            steps: Steps::new(
+                device,
+                &plan,
+                |id| backings[id.0].attachment_views(),
+                |pass| graph.passes[pass].threads > 1,
+            )?,
             passes: Vec::new(),
             plan,
             graph,
@@ -271,21 +277,41 @@ impl<D> CompiledFrame<D> {
         }
     }
 
-    pub(super) fn handle(&self, id: ResourceId, recording: &Recording<'_, D>) -> Handle {
-        self.backings[id.0].handle(recording.frame_index, recording.window_image)
+    pub(super) fn handle(&self, id: ResourceId, frame_index: usize, window_image: usize) -> Handle {
+        self.backings[id.0].handle(frame_index, window_image)
     }
 
     /// Records these of the plan's steps: for each its barriers, and then its passes.
     pub fn record(&self, steps: Range<usize>, recording: &Recording<'_, D>) {
-        let handle = |id| self.handle(id, recording);
-        let pass = |pass| Recorder::record(self, pass, recording);
-        self.steps.record(
-            recording.commands,
-            &self.plan,
-            steps,
-            recording.window_image,
-            handle,
-            pass,
-        );
+        let &Recording {
+            commands,
+            data,
+            frame_index,
+            window_image,
+            ..
+        } = recording;
+        let pass = |index: usize, inheritance: Option<&Inheritance>| {
+            let declared = &self.graph.passes[index];
+            let part = |part, commands: &Commands| {
+                Recorder::record(self, [index, part], commands, frame_index, data)
+            };
+            let finish = |commands: &Commands| {
+                if declared.has_overlay {
+                    commands.labelled("panel", || (recording.overlay)(commands.raw()));
+                }
+                (recording.after_pass)(commands, index);
+            };
+            let Some(inheritance) = inheritance else {
+                part(0, commands);
+                return finish(commands);
+            };
+            commands.execute_in_parallel(inheritance, declared.threads, |number, commands| {
+                commands.labelled(&declared.name, || part(number, commands));
+            });
+            commands.execute(inheritance, finish);
+        };
+        let handle = |id| self.handle(id, frame_index, window_image);
+        self.steps
+            .record(commands, &self.plan, steps, window_image, handle, pass);
     }
 }

@@ -8,10 +8,13 @@ use super::{BufferId, PipelineId, VertexArrayId};
 use crate::gpu::IndexedDraw;
 use crate::shaders::Block;
 
+/// The top left pixel, and the one past the bottom right.
+pub(crate) type Rect = [glam::UVec2; 2];
+
 /// Vulkan's is in `recorder.rs`. `bench` has another, which runs the same passes on OpenGL.
 ///
-/// A raster pass starts with its whole attachments as the viewport, no culling and a stencil
-/// reference of 0.
+/// A raster pass starts with its whole attachments as viewport and scissor, no culling and a
+/// stencil reference of 0.
 pub(crate) trait Encoder {
     /// Also binds what the pass has given to its shaders.
     fn bind_pipeline(&mut self, pipeline: PipelineId);
@@ -20,8 +23,10 @@ pub(crate) trait Encoder {
     /// Enough workgroups for this many invocations.
     fn dispatch(&mut self, invocations: [u32; 2]);
 
-    /// The scissor follows it.
-    fn set_viewport(&mut self, corner: [u32; 2], size: [u32; 2]);
+    fn set_viewport(&mut self, rect: Rect);
+    fn set_scissor(&mut self, rect: Rect);
+    /// To 0, which is infinitely far.
+    fn clear_depth(&mut self, rect: Rect);
     /// A mirror turns counter-clockwise front faces clockwise.
     fn set_culling(&mut self, culled: vk::CullModeFlags, mirrored: bool);
     fn set_stencil_reference(&mut self, reference: u32);
@@ -35,6 +40,11 @@ pub(crate) trait Encoder {
 
     /// Zeroes the first `bytes`, a multiple of 4.
     fn zero(&mut self, buffer: BufferId, bytes: u64);
+
+    /// Its number among those that record the pass together, and how many they are.
+    fn part(&self) -> [usize; 2] {
+        [0, 1]
+    }
 
     fn begin_label(&mut self, name: &str);
     fn end_label(&mut self);

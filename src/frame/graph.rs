@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anyhow::{Context, Result};
 use ash::vk;
 
-use super::{Pass, WindowImages};
+use super::{Pass, Target, WindowImages};
 use crate::gpu::Stream;
 use crate::plan::{Life, Plan, Resource, ResourceId, Shape, Style};
 
@@ -39,7 +39,8 @@ pub(crate) enum Contents<D> {
 
 /// Vertex buffers and an index buffer that are bound together.
 pub(crate) struct VertexArray {
-    pub streams: Vec<(Stream, HostBufferId)>,
+    /// Each with its buffer, and its offset there.
+    pub streams: Vec<(Stream, Target, u64)>,
     pub indices: Option<HostBufferId>,
 }
 
@@ -71,7 +72,26 @@ impl<D> Graph<D> {
         size: [u32; 2],
         life: Life,
     ) -> ImageId {
-        ImageId(self.resource(name, Shape::Image { format, size }, life))
+        ImageId(self.resource(name, Shape::image(format, size), life))
+    }
+
+    /// Each frame fills it anew.
+    pub fn multisampled_image(
+        &mut self,
+        name: &str,
+        format: vk::Format,
+        size: [u32; 2],
+        samples: u32,
+    ) -> ImageId {
+        ImageId(self.resource(
+            name,
+            Shape::Image {
+                format,
+                size,
+                samples,
+            },
+            Life::Frame,
+        ))
     }
 
     /// A private one is for the host to read.
@@ -120,14 +140,30 @@ impl<D> Graph<D> {
         streams: &[(Stream, HostBufferId)],
         indices: Option<HostBufferId>,
     ) -> VertexArrayId {
-        let streams = streams.to_vec();
+        let streams = Vec::from_iter(streams.iter().map(|&(stream, id)| (stream, id.into(), 0)));
         self.vertex_arrays.push(VertexArray { streams, indices });
+        VertexArrayId(self.vertex_arrays.len() - 1)
+    }
+
+    /// Streams at these offsets in a buffer that a pass writes.
+    pub fn vertex_array_in(
+        &mut self,
+        buffer: BufferId,
+        streams: impl Iterator<Item = (Stream, u64)>,
+    ) -> VertexArrayId {
+        let streams =
+            Vec::from_iter(streams.map(|(stream, offset)| (stream, buffer.into(), offset)));
+        self.vertex_arrays.push(VertexArray {
+            streams,
+            indices: None,
+        });
         VertexArrayId(self.vertex_arrays.len() - 1)
     }
 
     /// Adds `pass` after those so far.
     pub fn add_pass(&mut self, mut pass: Pass<D>) {
         pass.name = unique(&pass.name, self.passes.iter().map(|pass| &pass.name));
+        pass.fit_sample_counts(&self.resources);
         self.passes.push(pass);
     }
 
@@ -145,6 +181,10 @@ impl<D> Graph<D> {
 
     pub fn format_of(&self, image: ImageId) -> vk::Format {
         self.resources[image.0.0].format()
+    }
+
+    pub fn samples_of(&self, image: ImageId) -> u32 {
+        self.resources[image.0.0].samples()
     }
 
     /// Fails if a pass does not give its shaders what they ask for.

@@ -20,7 +20,7 @@ mod worst_case;
 
 pub(crate) use backing::{WindowImages, image_memory_bytes};
 pub(crate) use compiled::{Cache, CompiledFrame, Imported, Imports, Recording};
-pub(crate) use encoder::Encoder;
+pub(crate) use encoder::{Encoder, Rect};
 pub(crate) use graph::{BufferId, Graph, HostBufferId, ImageId, VertexArrayId};
 pub(crate) use pass::{Pass, PipelineId, Target};
 pub(crate) use steps::Steps;

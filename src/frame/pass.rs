@@ -57,7 +57,7 @@ pub(super) enum Declaration {
     Bind(Binding, Target),
 }
 
-pub(crate) type Record<D> = Box<dyn Fn(&mut dyn Encoder, &D) + Send>;
+pub(crate) type Record<D> = Box<dyn Fn(&mut dyn Encoder, &D) + Send + Sync>;
 
 /// What a pass does in each frame.
 pub(crate) enum Work<D> {
@@ -79,6 +79,8 @@ pub(crate) struct Pass<D> {
     pub work: Work<D>,
     /// Whether the frame's overlay is drawn after its own commands.
     pub has_overlay: bool,
+    /// With several, each runs the whole of its work, and records the part that `Encoder::part` names.
+    pub threads: usize,
 }
 
 impl<D> Pass<D> {
@@ -91,7 +93,11 @@ impl<D> Pass<D> {
     }
 
     /// Zeroes as many bytes of `buffer` as `bytes` says for each frame, a multiple of 4.
-    pub fn clear(name: &str, buffer: BufferId, bytes: impl Fn(&D) -> u64 + Send + 'static) -> Self {
+    pub fn clear(
+        name: &str,
+        buffer: BufferId,
+        bytes: impl Fn(&D) -> u64 + Send + Sync + 'static,
+    ) -> Self {
         let mut pass = Self::new(name, PassKind::Transfer);
         pass.declare(buffer.0, Use::Clear);
         pass.record(move |cmd, data| cmd.zero(buffer, bytes(data)));
@@ -133,6 +139,7 @@ impl<D> Pass<D> {
             pipelines: Vec::new(),
             work: Work::None,
             has_overlay: false,
+            threads: 1,
         }
     }
 
@@ -143,6 +150,15 @@ impl<D> Pass<D> {
     /// A colour or depth attachment. Colours take their locations in the order of these calls.
     pub fn attach(&mut self, image: ImageId, usage: Use) {
         self.declare(image.0, usage);
+    }
+
+    /// Its draws take vertices from `buffer`.
+    pub fn read_vertices(&mut self, buffer: BufferId) {
+        let is_known =
+            |known: &Declaration| matches!(known, Declaration::Use(id, _) if *id == buffer.0);
+        if !self.declarations.iter().any(is_known) {
+            self.declare(buffer.0, Use::VertexRead);
+        }
     }
 
     /// Gives `target` to each of the pass's shaders that has `binding` in descriptor set 0.
@@ -175,7 +191,7 @@ impl<D> Pass<D> {
     }
 
     /// `record` runs in every frame, with that frame's data.
-    pub fn record(&mut self, record: impl Fn(&mut dyn Encoder, &D) + Send + 'static) {
+    pub fn record(&mut self, record: impl Fn(&mut dyn Encoder, &D) + Send + Sync + 'static) {
         self.work = Work::Record(Box::new(record));
     }
 
@@ -184,7 +200,7 @@ impl<D> Pass<D> {
         &mut self,
         shader: Shader,
         constants: Specialization,
-        push_constants: impl Block + Send + 'static,
+        push_constants: impl Block + Send + Sync + 'static,
         invocations: [u32; 2],
     ) {
         let pipeline = self.compute_pipeline(shader, constants);

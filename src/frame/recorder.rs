@@ -3,16 +3,17 @@
 use std::ops::Range;
 
 use ash::vk;
+use glam::UVec2;
 
 use super::barriers::Handle;
 use super::compiled::CompiledPass;
 use super::pass::Work;
 use super::render_pass::size_of;
 use super::{
-    BufferId, CompiledFrame, Encoder, HostBufferId, ImageId, PipelineId, Recording, VertexArrayId,
-    worst_case,
+    BufferId, CompiledFrame, Encoder, HostBufferId, ImageId, PipelineId, Rect, Target,
+    VertexArrayId, worst_case,
 };
-use crate::gpu::{Device, DrawCount, IndexedDraw, Pipeline};
+use crate::gpu::{Commands, Device, DrawCount, IndexedDraw, Pipeline};
 use crate::plan::ResourceId;
 
 /// It exists only while the command buffer is recording: within the subpass that a raster
@@ -20,7 +21,9 @@ use crate::plan::ResourceId;
 pub(super) struct Recorder<'a, D> {
     frame: &'a CompiledFrame<D>,
     pass: &'a CompiledPass,
-    recording: &'a Recording<'a, D>,
+    commands: &'a Commands,
+    frame_index: usize,
+    part: [usize; 2],
     device: &'a Device,
     raw: vk::CommandBuffer,
     bound: Option<PipelineId>,
@@ -28,34 +31,40 @@ pub(super) struct Recorder<'a, D> {
     pushed: Option<&'a str>,
 }
 
-impl<'a, D> Recorder<'a, D> {
-    pub fn record(frame: &'a CompiledFrame<D>, index: usize, recording: &'a Recording<'a, D>) {
-        let commands = recording.commands;
+impl<'a, D: Sync> Recorder<'a, D> {
+    /// Records one of the parts of the pass `index`.
+    pub fn record(
+        frame: &'a CompiledFrame<D>,
+        [index, part]: [usize; 2],
+        commands: &'a Commands,
+        frame_index: usize,
+        data: &D,
+    ) {
+        let declared = &frame.graph.passes[index];
         let mut recorder = Self {
             frame,
             pass: &frame.passes[index],
-            recording,
+            commands,
+            frame_index,
+            part: [part, declared.threads],
             device: commands.device(),
             raw: commands.raw(),
             bound: None,
             pushed: None,
         };
         if let Some(render_pass) = &frame.plan.step_of(index).render_pass {
-            recorder.set_viewport([0, 0], size_of(&frame.plan, render_pass));
+            let whole = [UVec2::ZERO, size_of(&frame.plan, render_pass).into()];
+            recorder.set_viewport(whole);
+            recorder.set_scissor(whole);
             recorder.set_culling(vk::CullModeFlags::NONE, false);
             recorder.set_stencil_reference(0);
         }
-        let declared = &frame.graph.passes[index];
         match &declared.work {
             Work::None => {}
-            Work::Record(record) => record(&mut recorder, recording.data),
+            Work::Record(record) => record(&mut recorder, data),
             Work::Copy(image, buffer) => recorder.copy(index, *image, *buffer),
             Work::Spoil(resource) => recorder.spoil(*resource),
         }
-        if declared.has_overlay {
-            commands.labelled("panel", || (recording.overlay)(recorder.raw));
-        }
-        (recording.after_pass)(index);
     }
 
     /// The bound pipeline, ready to draw or dispatch.
@@ -72,7 +81,16 @@ impl<'a, D> Recorder<'a, D> {
     /// Goes before each call that draws.
     fn count(&self, draws: usize) {
         self.pipeline();
-        (self.recording.commands.draws).update(|count| count + DrawCount::one_call(draws));
+        self.commands
+            .draws
+            .update(|count| count + DrawCount::one_call(draws));
+    }
+
+    fn buffer(&self, id: ResourceId) -> Option<vk::Buffer> {
+        match self.frame.handle(id, self.frame_index, 0) {
+            Handle::Buffer(buffer) => Some(buffer),
+            Handle::Image(..) => None,
+        }
     }
 
     fn bind_set(&self, number: u32, set: vk::DescriptorSet) {
@@ -125,7 +143,7 @@ impl<'a, D> Recorder<'a, D> {
                 self.device
                     .cmd_clear_attachments(self.raw, &[value], &squares)
             };
-        } else if let Handle::Buffer(buffer) = self.frame.handle(id, self.recording) {
+        } else if let Some(buffer) = self.buffer(id) {
             for (offset, bytes) in worst_case::stale_stripes(resource.bytes()) {
                 // SAFETY: the pass declared a clear, and the stripe is whole words of the buffer.
                 unsafe {
@@ -141,8 +159,8 @@ impl<'a, D> Recorder<'a, D> {
         let [width, height] = plan.resource(image.0).size().unwrap_or_default();
         if let (Some(access), Handle::Image(image, range), Handle::Buffer(buffer)) = (
             plan.access(pass, image.0),
-            self.frame.handle(image.0, self.recording),
-            self.frame.handle(buffer.0, self.recording),
+            self.frame.handle(image.0, self.frame_index, 0),
+            self.frame.handle(buffer.0, self.frame_index, 0),
         ) {
             let layers = vk::ImageSubresourceLayers::default()
                 .aspect_mask(range.aspect_mask)
@@ -164,10 +182,10 @@ impl<'a, D> Recorder<'a, D> {
     }
 }
 
-impl<D> Encoder for Recorder<'_, D> {
+impl<D: Sync> Encoder for Recorder<'_, D> {
     fn bind_pipeline(&mut self, id: PipelineId) {
         if let (None, Some(descriptors)) = (self.bound, &self.pass.descriptors) {
-            self.bind_set(0, descriptors.sets[self.recording.frame_index]);
+            self.bind_set(0, descriptors.sets[self.frame_index]);
         }
         if self.bound.replace(id) != Some(id) {
             let pipeline = &self.pass.pipelines[id.0];
@@ -209,27 +227,32 @@ impl<D> Encoder for Recorder<'_, D> {
         };
     }
 
-    fn set_viewport(&mut self, [x, y]: [u32; 2], [width, height]: [u32; 2]) {
+    fn set_viewport(&mut self, [corner, end]: Rect) {
         let viewport = vk::Viewport {
-            x: x as f32,
-            y: y as f32,
-            width: width as f32,
-            height: height as f32,
+            x: corner.x as f32,
+            y: corner.y as f32,
+            width: (end - corner).x as f32,
+            height: (end - corner).y as f32,
             min_depth: 0.0,
             max_depth: 1.0,
         };
-        let scissor = vk::Rect2D {
-            offset: vk::Offset2D {
-                x: x as i32,
-                y: y as i32,
-            },
-            extent: vk::Extent2D { width, height },
-        };
         // SAFETY: passes keep the rectangle within their attachments, whose size was checked.
+        unsafe { self.device.cmd_set_viewport(self.raw, 0, &[viewport]) };
+    }
+
+    fn set_scissor(&mut self, rect: Rect) {
+        // SAFETY: passes keep the rectangle within their attachments.
+        unsafe { self.device.cmd_set_scissor(self.raw, 0, &[rect_2d(rect)]) };
+    }
+
+    fn clear_depth(&mut self, rect: Rect) {
+        let depth = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::DEPTH);
+        let rect = vk::ClearRect::default().rect(rect_2d(rect)).layer_count(1);
+        // SAFETY: the pass writes its depth attachment, and the rectangle is within that.
         unsafe {
-            self.device.cmd_set_viewport(self.raw, 0, &[viewport]);
-            self.device.cmd_set_scissor(self.raw, 0, &[scissor]);
-        }
+            self.device
+                .cmd_clear_attachments(self.raw, &[depth], &[rect])
+        };
     }
 
     fn set_culling(&mut self, culled: vk::CullModeFlags, mirrored: bool) {
@@ -255,15 +278,18 @@ impl<D> Encoder for Recorder<'_, D> {
 
     fn bind_vertex_array(&mut self, array: VertexArrayId) {
         let array = &self.frame.graph.vertex_arrays[array.0];
-        let raw = |id: HostBufferId| {
-            self.frame.host_buffers[id.0]
-                .of(self.recording.frame_index)
-                .raw()
-        };
+        let raw = |id: HostBufferId| self.frame.host_buffers[id.0].of(self.frame_index).raw();
         let vertices = array
             .streams
             .iter()
-            .map(|&(stream, id)| (stream.first_location, raw(id), 0));
+            .filter_map(|&(stream, buffer, offset)| {
+                let buffer = match buffer {
+                    Target::Host(id) => raw(id),
+                    Target::Buffer(id) => self.buffer(id.0)?,
+                    _ => return None,
+                };
+                Some((stream.first_location, buffer, offset))
+            });
         self.bind_buffers(vertices, array.indices.map(raw));
     }
 
@@ -301,7 +327,7 @@ impl<D> Encoder for Recorder<'_, D> {
 
     fn multi_draw_indexed(&mut self, draws: &[IndexedDraw]) {
         self.count(draws.len());
-        if let Some((buffer, offset)) = self.recording.commands.indirect_arguments(draws) {
+        if let Some((buffer, offset)) = self.commands.indirect_arguments(draws) {
             let (count, stride) = (draws.len() as u32, size_of_val(&draws[0]) as u32);
             // SAFETY: each draw is as for `draw_indexed`, the buffer holds them all, and the
             // renderer refuses indirect submission on a device without its features.
@@ -313,7 +339,7 @@ impl<D> Encoder for Recorder<'_, D> {
     }
 
     fn zero(&mut self, buffer: BufferId, bytes: u64) {
-        if let Handle::Buffer(buffer) = self.frame.handle(buffer.0, self.recording) {
+        if let Some(buffer) = self.buffer(buffer.0) {
             // SAFETY: the pass declared the clear, so the buffer has that usage, and it was sized
             // for the most bytes that a frame can ask for.
             unsafe {
@@ -323,11 +349,23 @@ impl<D> Encoder for Recorder<'_, D> {
         }
     }
 
+    fn part(&self) -> [usize; 2] {
+        self.part
+    }
+
     fn begin_label(&mut self, name: &str) {
-        self.recording.commands.begin_label(name);
+        self.commands.begin_label(name);
     }
 
     fn end_label(&mut self) {
-        self.recording.commands.end_label();
+        self.commands.end_label();
+    }
+}
+
+fn rect_2d([corner, end]: Rect) -> vk::Rect2D {
+    let ([x, y], [width, height]) = (corner.as_ivec2().into(), (end - corner).into());
+    vk::Rect2D {
+        offset: vk::Offset2D { x, y },
+        extent: vk::Extent2D { width, height },
     }
 }

@@ -82,7 +82,7 @@ impl RenderPass {
         let (edges, mut masks): (Vec<_>, Vec<_>) = dependencies(plan, step).unzip();
         let formats: Vec<_> = attachments
             .iter()
-            .map(|attachment| attachment.format)
+            .map(|attachment| (attachment.format, attachment.samples))
             .collect();
         let compatibility = format!("{formats:?} {:?} {edges:?} {masks:?}", planned.subpasses);
         let dependencies: Vec<_> = edges
@@ -134,9 +134,20 @@ impl RenderPass {
         }
     }
 
-    /// Calls `subpass` with the number of each subpass, inside it.
-    pub fn record(&self, commands: &Commands, window_image: usize, subpass: impl Fn(usize)) {
+    /// Calls `subpass` with the number of each subpass, inside it. Those that are `secondary` hold
+    /// nothing but secondary command buffers.
+    pub fn record(
+        &self,
+        commands: &Commands,
+        window_image: usize,
+        secondary: &[bool],
+        subpass: impl Fn(usize),
+    ) {
         let device = commands.device();
+        let contents = |subpass: usize| match secondary[subpass] {
+            true => vk::SubpassContents::SECONDARY_COMMAND_BUFFERS,
+            false => vk::SubpassContents::INLINE,
+        };
         let [width, height] = self.size;
         let info = vk::RenderPassBeginInfo::default()
             .render_pass(self.handle.raw)
@@ -144,11 +155,11 @@ impl RenderPass {
             .render_area(vk::Extent2D { width, height }.into())
             .clear_values(&self.clears);
         // SAFETY: the buffer is recording, and the plan has put each attachment in its layout.
-        unsafe { device.cmd_begin_render_pass(commands.raw(), &info, vk::SubpassContents::INLINE) };
+        unsafe { device.cmd_begin_render_pass(commands.raw(), &info, contents(0)) };
         for index in 0..self.colors.len() {
             if index > 0 {
                 // SAFETY: the render pass has another subpass.
-                unsafe { device.cmd_next_subpass(commands.raw(), vk::SubpassContents::INLINE) };
+                unsafe { device.cmd_next_subpass(commands.raw(), contents(index)) };
             }
             subpass(index);
         }
@@ -168,7 +179,7 @@ fn description(plan: &Plan, attachment: &plan::Attachment) -> vk::AttachmentDesc
     };
     vk::AttachmentDescription2::default()
         .format(resource.format())
-        .samples(vk::SampleCountFlags::TYPE_1)
+        .samples(vk::SampleCountFlags::from_raw(resource.samples()))
         .load_op(attachment.load)
         .store_op(attachment.store)
         .stencil_load_op(stencil_load)

@@ -73,7 +73,13 @@ impl RenderingInstance {
     }
 
     /// Calls `subpass` with the number of each pass, inside the instance.
-    pub fn record(&self, commands: &Commands, window_image: usize, subpass: impl Fn(usize)) {
+    pub fn record(
+        &self,
+        commands: &Commands,
+        window_image: usize,
+        is_secondary: bool,
+        subpass: impl Fn(usize),
+    ) {
         let (device, views) = (
             commands.device(),
             &self.views[window_image % self.views.len()],
@@ -94,6 +100,10 @@ impl RenderingInstance {
             .unwrap_or_default();
         let [width, height] = self.size;
         let info = vk::RenderingInfo::default()
+            .flags(match is_secondary {
+                true => vk::RenderingFlags::CONTENTS_SECONDARY_COMMAND_BUFFERS,
+                false => vk::RenderingFlags::empty(),
+            })
             .render_area(vk::Extent2D { width, height }.into())
             .layer_count(1)
             .color_attachments(&colors)

@@ -9,11 +9,15 @@ use ash::vk;
 use super::barriers::{self, Handle};
 use super::render_pass::RenderPass;
 use super::rendering::RenderingInstance;
-use crate::gpu::{Commands, Device, RenderTarget};
+use crate::gpu::{Commands, Device, Inheritance, RenderTarget};
 use crate::plan::{Place, Plan, ResourceId};
 
 /// What draws each of a plan's steps.
-pub(crate) struct Steps(Vec<Option<Raster>>);
+pub(crate) struct Steps {
+    rasters: Vec<Option<Raster>>,
+    /// For each pass, whether it is recorded into secondary command buffers.
+    secondary: Vec<bool>,
+}
 
 enum Raster {
     RenderPass(RenderPass),
@@ -27,6 +31,7 @@ impl Steps {
         device: &Arc<Device>,
         plan: &Plan,
         views: impl Fn(ResourceId) -> Vec<vk::ImageView>,
+        has_threads: impl Fn(usize) -> bool,
     ) -> Result<Self> {
         let steps = plan.steps.iter().map(|step| {
             let Some(planned) = &step.render_pass else {
@@ -52,14 +57,22 @@ impl Steps {
                 }
             }))
         });
-        steps.collect::<Result<_>>().map(Self)
+        // A render pass chooses for each subpass, and a rendering instance once for all its passes.
+        let secondary = (0..plan.passes.len()).map(|pass| {
+            has_threads(pass)
+                || plan.is_dynamic(pass) && plan.step_of(pass).passes.clone().any(&has_threads)
+        });
+        Ok(Self {
+            rasters: steps.collect::<Result<_>>()?,
+            secondary: secondary.collect(),
+        })
     }
 
     /// What the pipelines of a raster pass draw into, and a key that is equal where they can be shared.
     pub fn target(&self, plan: &Plan, pass: usize) -> Option<(RenderTarget, String)> {
         let step = plan.steps.partition_point(|step| step.passes.end <= pass);
         let subpass = pass - plan.steps[step].passes.start;
-        Some(match self.0[step].as_ref()? {
+        Some(match self.rasters[step].as_ref()? {
             Raster::RenderPass(found) => (
                 found.target(subpass),
                 format!("{subpass} of {}", found.compatibility),
@@ -71,8 +84,19 @@ impl Steps {
         })
     }
 
+    fn inheritance(&self, plan: &Plan, pass: usize) -> Option<Inheritance> {
+        let attachment = plan.accesses[pass]
+            .iter()
+            .find(|access| access.attachment)?;
+        Some(Inheritance {
+            target: self.target(plan, pass)?.0,
+            samples: plan.resource(attachment.resource).samples(),
+        })
+    }
+
     /// Records these `steps`: for each its barriers, and then its passes, whose indices `pass` is
-    /// called with where their commands belong.
+    /// called with where their commands belong. If it gets an inheritance too, it must record nothing
+    /// but secondary buffers.
     pub fn record(
         &self,
         commands: &Commands,
@@ -80,20 +104,32 @@ impl Steps {
         steps: Range<usize>,
         window_image: usize,
         handle: impl Fn(ResourceId) -> Handle,
-        pass: impl Fn(usize),
+        pass: impl Fn(usize, Option<&Inheritance>),
     ) {
-        for (step, raster) in plan.steps[steps.clone()].iter().zip(&self.0[steps]) {
+        for (step, raster) in plan.steps[steps.clone()].iter().zip(&self.rasters[steps]) {
             let first = step.passes.start;
-            let barriers = |place| barriers::record(commands, plan, place, &handle);
+            let secondary = &self.secondary[step.passes.clone()];
             let subpass = |subpass: usize| {
                 let index = first + subpass;
-                commands.labelled(&plan.passes[index].name, || {
+                let wait = |commands: &Commands| {
                     if subpass > 0 {
                         explain(commands, plan, index);
-                        barriers(Place::Inside(index));
+                        barriers::record(commands, plan, Place::Inside(index), &handle);
                     }
-                    pass(index);
-                });
+                };
+                match secondary[subpass]
+                    .then(|| self.inheritance(plan, index))
+                    .flatten()
+                {
+                    Some(inheritance) => {
+                        commands.execute(&inheritance, wait);
+                        pass(index, Some(&inheritance));
+                    }
+                    None => commands.labelled(&plan.passes[index].name, || {
+                        wait(commands);
+                        pass(index, None);
+                    }),
+                }
             };
             let name = match raster {
                 Some(_) => &plan.render_pass_name(step),
@@ -101,13 +137,15 @@ impl Steps {
             };
             commands.labelled(name, || {
                 explain(commands, plan, first);
-                barriers(Place::Before(first));
+                barriers::record(commands, plan, Place::Before(first), &handle);
                 match raster {
                     Some(Raster::RenderPass(found)) => {
-                        found.record(commands, window_image, subpass)
+                        found.record(commands, window_image, secondary, subpass)
                     }
-                    Some(Raster::Dynamic(found)) => found.record(commands, window_image, subpass),
-                    None => pass(first),
+                    Some(Raster::Dynamic(found)) => {
+                        found.record(commands, window_image, secondary[0], subpass)
+                    }
+                    None => pass(first, None),
                 }
             });
         }

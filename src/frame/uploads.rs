@@ -119,6 +119,7 @@ impl Uploads {
             format,
             size,
             levels.len() as u32,
+            1,
             usage,
         )?)?;
         let (mut regions, mut offset) = (Vec::new(), 0);
@@ -143,7 +144,7 @@ impl Uploads {
         let parts: Vec<&[u8]> = levels.iter().map(|level| level.1).collect();
         let staging = Some(self.staging(name, &parts)?);
         let plan = plan(
-            Shape::Image { format, size },
+            Shape::image(format, size),
             Use::TransferWrite,
             [(Use::Sampled, SHADERS)],
             Layouts::Optimal,
@@ -286,6 +287,14 @@ impl Upload {
                         &[vk::BufferCopy::default().size(staging.bytes)],
                     );
                 }
+                (Handle::Image(image, range), None) if self.plan.resources[0].has_depth() => device
+                    .cmd_clear_depth_stencil_image(
+                        raw,
+                        image,
+                        layout,
+                        &Default::default(),
+                        &[range],
+                    ),
                 (Handle::Image(image, range), None) => {
                     device.cmd_clear_color_image(raw, image, layout, &Default::default(), &[range])
                 }

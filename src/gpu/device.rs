@@ -133,6 +133,10 @@ impl Device {
             .vertex_pipeline_stores_and_atomics(
                 found.features.vertex_pipeline_stores_and_atomics == vk::TRUE,
             )
+            .multi_draw_indirect(optional.multi_draw_indirect)
+            .draw_indirect_first_instance(optional.multi_draw_indirect)
+            .sample_rate_shading(optional.sample_rate_shading)
+            .shader_storage_image_multisample(optional.multisampled_storage)
             .independent_blend(optional.local_read)
             .sampler_anisotropy(choices.anisotropy.is_some());
         let mut sync2 =

@@ -36,6 +36,7 @@ impl UnboundImage {
         format: vk::Format,
         [width, height]: [u32; 2],
         levels: u32,
+        samples: u32,
         usage: vk::ImageUsageFlags,
     ) -> Result<Self> {
         let limits = &device.limits;
@@ -50,7 +51,9 @@ impl UnboundImage {
         check_size(
             device,
             name,
-            u64::from(width) * u64::from(height) * texel_bytes(format).next_power_of_two(),
+            u64::from(width)
+                * u64::from(height * samples)
+                * texel_bytes(format).next_power_of_two(),
         )?;
         let info = vk::ImageCreateInfo::default()
             .image_type(vk::ImageType::TYPE_2D)
@@ -62,10 +65,10 @@ impl UnboundImage {
             })
             .mip_levels(levels)
             .array_layers(1)
-            .samples(vk::SampleCountFlags::TYPE_1)
+            .samples(vk::SampleCountFlags::from_raw(samples))
             .usage(usage);
-        // SAFETY: the size is within the limits, and each format is either mandatory for its
-        // usage or one that `Choices` found on this device.
+        // SAFETY: the size is within the limits, and each format and sample count is either
+        // mandatory for its usage or one that `Choices` found on this device.
         let handle = unsafe { Owned::new(device, name, &info) }?;
         // SAFETY: a query about the image that was just made.
         let mut requirements = unsafe { device.get_image_memory_requirements(handle.raw) };

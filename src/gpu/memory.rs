@@ -74,6 +74,10 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
+    pub fn device(&self) -> &Device {
+        &self.handle.device
+    }
+
     pub fn new(
         device: &Arc<Device>,
         name: &str,

@@ -18,7 +18,7 @@ mod validation;
 
 pub(crate) use capabilities::Choices;
 pub use capabilities::DeviceInfo;
-pub(crate) use commands::{Commands, DrawCount, IndexedDraw, Semaphores};
+pub(crate) use commands::{Commands, DrawCount, IndexedDraw, Inheritance, Semaphores};
 pub(crate) use descriptors::{Descriptor, DescriptorSets, SetLayout};
 pub(crate) use device::Device;
 pub use device::{Gpu, GpuOptions};

@@ -8,7 +8,7 @@ use ash::vk::{self, BlendFactor as Factor};
 
 use super::owned::PipelineInfo;
 use super::{Device, Owned, RenderTarget, SetLayout, texel_bytes};
-use crate::shaders::{Shader, Specialization, Variant};
+use crate::shaders::{Constant, Scalar, Shader, Specialization, Variant};
 
 /// The least that Vulkan promises.
 pub(crate) const PUSH_CONSTANT_BYTES: u32 = 128;
@@ -35,6 +35,10 @@ pub(crate) struct Graphics {
     /// For front faces and for back faces.
     pub stencil: Option<[Stencil; 2]>,
     pub blend: Blend,
+    /// Those of the pass's attachments. The frame graph fills it in.
+    pub samples: u32,
+    /// With several samples, the fragment shader runs for each and not once a pixel.
+    pub sample_shading: bool,
 }
 
 /// One vertex buffer, its attributes tightly packed. It is bound at its first location.
@@ -64,6 +68,8 @@ pub(crate) struct Stencil {
     pub compare: vk::CompareOp,
     pub pass: vk::StencilOp,
     pub depth_fail: vk::StencilOp,
+    pub compare_mask: u8,
+    pub write_mask: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,6 +96,8 @@ impl Graphics {
             slope_bias: 0,
             stencil: None,
             blend: Blend::Replace,
+            samples: 1,
+            sample_shading: false,
         }
     }
 }
@@ -117,6 +125,21 @@ impl Program {
     pub fn constants(&self) -> &Specialization {
         match self {
             Self::Compute(_, constants) | Self::Graphics(Graphics { constants, .. }) => constants,
+        }
+    }
+
+    /// Sets `constant` if one of the shaders has it.
+    pub fn specialize<T: Scalar>(&mut self, constant: Constant<T>, value: T) {
+        let has = |shader: &Shader| {
+            shader
+                .interface()
+                .constants
+                .iter()
+                .any(|(name, _)| name == constant.name())
+        };
+        if self.shaders().any(has) {
+            let (Self::Compute(_, constants) | Self::Graphics(Graphics { constants, .. })) = self;
+            *constants = std::mem::take(constants).with(constant, value);
         }
     }
 
@@ -279,7 +302,9 @@ impl Graphics {
             // Depth is reversed: further away is less.
             .depth_bias_slope_factor(-f32::from(self.slope_bias));
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
-            .rasterization_samples(vk::SampleCountFlags::TYPE_1);
+            .rasterization_samples(vk::SampleCountFlags::from_raw(self.samples))
+            .sample_shading_enable(self.sample_shading && self.samples > 1)
+            .min_sample_shading(1.0);
         let [front, back] = self
             .stencil
             .map_or_else(Default::default, |faces| faces.map(Stencil::state));
@@ -290,12 +315,10 @@ impl Graphics {
             .stencil_test_enable(self.stencil.is_some())
             .front(front)
             .back(back);
-        let mask = self
-            .fragment
-            .as_ref()
-            .map_or(vk::ColorComponentFlags::empty(), |_| {
-                vk::ColorComponentFlags::RGBA
-            });
+        let mask = match &self.fragment {
+            Some(shader) if !shader.interface().outputs.is_empty() => vk::ColorComponentFlags::RGBA,
+            _ => vk::ColorComponentFlags::empty(),
+        };
         let attachments =
             Vec::from_iter(
                 target
@@ -348,14 +371,23 @@ impl Graphics {
 }
 
 impl Stencil {
+    /// Passes everywhere and changes nothing.
+    pub const IDLE: Self = Self {
+        compare: vk::CompareOp::ALWAYS,
+        pass: vk::StencilOp::KEEP,
+        depth_fail: vk::StencilOp::KEEP,
+        compare_mask: u8::MAX,
+        write_mask: u8::MAX,
+    };
+
     fn state(self) -> vk::StencilOpState {
         vk::StencilOpState {
             fail_op: vk::StencilOp::KEEP,
             pass_op: self.pass,
             depth_fail_op: self.depth_fail,
             compare_op: self.compare,
-            compare_mask: 0xff,
-            write_mask: 0xff,
+            compare_mask: self.compare_mask.into(),
+            write_mask: self.write_mask.into(),
             reference: 0,
         }
     }

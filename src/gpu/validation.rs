@@ -70,7 +70,9 @@ unsafe extern "system" fn on_message(
         return vk::FALSE;
     }
     // Layer 1.3.239 advises against copying from GENERAL, which `render.layouts` asks for.
-    if kind == vk::DebugUtilsMessageTypeFlagsEXT::PERFORMANCE && text.ends_with("instead of GENERAL.") {
+    if kind == vk::DebugUtilsMessageTypeFlagsEXT::PERFORMANCE
+        && text.ends_with("instead of GENERAL.")
+    {
         return vk::FALSE;
     }
     let mut messages = shared

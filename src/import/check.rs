@@ -44,6 +44,12 @@ pub(super) fn scene(scene: &Scene) -> Checked {
     each("light", &scene.lights, light)?;
     each("swarm", &scene.swarms, swarm)?;
     inside("render", settings(&scene.render))?;
+    if !scene.render.samples.is_power_of_two() {
+        return Err(Fault {
+            key: "render.samples".to_owned(),
+            problem: "it must be 1, 2, 4 or 8".to_owned(),
+        });
+    }
     inside("post", post(&scene.post))?;
     totals(scene)
 }

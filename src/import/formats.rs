@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::cache::{ByAddress, Cache, SourceFiles};
 use super::material::MaterialSource;
@@ -11,7 +11,7 @@ use super::model::{Model, Part, Shape};
 use super::normals::Smoothing;
 use super::{files, gltf, obj, ply, repair, stl, text};
 use crate::builtin;
-use crate::scene::{MeshData, MeshSource};
+use crate::scene::{AnimationChoice, MeshData, MeshSource};
 
 const EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "ply", "stl"];
 
@@ -46,13 +46,56 @@ pub(super) fn listed() -> String {
 
 /// The models that have been read.
 #[derive(Default)]
-pub(super) struct Models(Cache<ModelKey, Arc<Model>>);
+pub(super) struct Models(Cache<(ModelKey, Option<usize>), Arc<Model>>);
 
 impl Models {
+    /// In its rest pose.
     pub fn read(&mut self, source: &MeshSource) -> Result<Arc<Model>> {
-        let key = ModelKey::from(source);
-        self.0
-            .get(&key, |sources| read(&key, sources).map(Arc::new))
+        self.get(source, None)
+    }
+
+    /// With what this animation moves left for the GPU to pose.
+    pub fn read_animated(
+        &mut self,
+        source: &MeshSource,
+        choice: &AnimationChoice,
+    ) -> Result<Arc<Model>> {
+        let names = &self.read(source)?.animation_names;
+        ensure!(!names.is_empty(), "the model has no animation");
+        let index = match choice {
+            AnimationChoice::Index(index) => {
+                ensure!(
+                    *index < names.len(),
+                    "there is no animation {index}; the model's are 0 to {}",
+                    names.len() - 1
+                );
+                *index
+            }
+            AnimationChoice::Name(name) => names
+                .iter()
+                .position(|known| known == name)
+                .with_context(|| {
+                    let named = Vec::from_iter(
+                        names
+                            .iter()
+                            .map(String::as_str)
+                            .filter(|name| !name.is_empty()),
+                    );
+                    let hint = match &named[..] {
+                        [] => "the model's have no names, so give a number from 0".to_owned(),
+                        _ => text::suggestion(name, &named),
+                    };
+                    format!("there is no animation {}; {hint}", text::quoted(name))
+                })?,
+        };
+        self.get(source, Some(index))
+    }
+
+    fn get(&mut self, source: &MeshSource, animation: Option<usize>) -> Result<Arc<Model>> {
+        let key = (ModelKey::from(source), animation);
+        self.0.get(&key, |sources| {
+            read(&key.0, animation, sources).map(Arc::new)
+        })
     }
 
     pub fn evict_unused(&mut self) {
@@ -60,7 +103,7 @@ impl Models {
     }
 }
 
-fn read(key: &ModelKey, sources: &mut SourceFiles) -> Result<Model> {
+fn read(key: &ModelKey, animation: Option<usize>, sources: &mut SourceFiles) -> Result<Model> {
     let mut warnings = Vec::new();
     let (name, mut model) = match key {
         ModelKey::BuiltIn(name) => {
@@ -79,7 +122,7 @@ fn read(key: &ModelKey, sources: &mut SourceFiles) -> Result<Model> {
             sources.note(path);
             let model = match files::extension(path).as_str() {
                 "obj" => obj::read(path, sources, &mut warnings),
-                "gltf" | "glb" => gltf::read(path, sources, &mut warnings),
+                "gltf" | "glb" => gltf::read(path, animation, sources, &mut warnings),
                 "ply" => ply::read(path, sources, &mut warnings),
                 "stl" => stl::read(path, &mut warnings),
                 _ => bail!("a model's name must end in one of {}", listed()),
@@ -97,10 +140,10 @@ fn read(key: &ModelKey, sources: &mut SourceFiles) -> Result<Model> {
 fn from_data(name: &str, data: &MeshData, warnings: &mut Vec<String>) -> Result<Model> {
     let raw = repair::from_data(data)?;
     let (geometry, transform) = repair::repair(raw, Smoothing::ByAngle, warnings)?;
-    let part = Part {
-        shape: Shape::new(name.to_owned(), geometry),
-        material: MaterialSource::default(),
-        transforms: vec![transform],
-    };
+    let part = Part::new(
+        Shape::new(name.to_owned(), geometry),
+        MaterialSource::default(),
+        vec![transform],
+    );
     Model::new(vec![part], Vec::new())
 }

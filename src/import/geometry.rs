@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
 
-use crate::stage::{Aabb, Lod, Mesh, Topology};
+use crate::stage::{Aabb, Deformation, Lod, Mesh, Topology};
 
 /// An attribute that the file lacks keeps its value from [`Vertex::at`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +12,8 @@ pub(super) struct Vertex {
     pub uvs: [Vec2; 2],
     pub tangent: Vec4,
     pub color: Vec4,
+    /// In a mesh that bends, its place in the deformation that was read with it.
+    pub source: u32,
 }
 
 impl Vertex {
@@ -22,6 +24,7 @@ impl Vertex {
             uvs: [Vec2::ZERO; 2],
             tangent: Vec4::ZERO,
             color: Vec4::ONE,
+            source: 0,
         }
     }
 }
@@ -100,7 +103,7 @@ impl Geometry {
     }
 
     /// With one level of detail, ordered for the vertex cache.
-    pub fn to_mesh(&self, name: &str, with_tangents: bool) -> Mesh {
+    pub fn to_mesh(&self, name: &str, with_tangents: bool, deformation: &Deformation) -> Mesh {
         let mut indices = match self.topology {
             Topology::Triangles => {
                 meshopt::optimize_vertex_cache(self.triangles.as_flattened(), self.vertices.len())
@@ -116,10 +119,13 @@ impl Geometry {
             order.map(|&index| &self.vertices[index as usize])
         };
         let has_colors = self.vertices.iter().any(|v| v.color != Vec4::ONE);
+        let positions = Vec::from_iter(vertices(true).map(|v| v.position));
+        let sources = Vec::from_iter(vertices(deformation.bends()).map(|v| v.source as usize));
         Mesh {
+            deformation: deformation.select(&sources, &positions),
             name: name.to_owned(),
             topology: self.topology,
-            positions: vertices(true).map(|v| v.position).collect(),
+            positions,
             normals: vertices(true).map(|v| v.normal).collect(),
             uvs: [0, 1].map(|set| vertices(self.has_uvs(set)).map(|v| v.uvs[set]).collect()),
             tangents: vertices(with_tangents).map(|v| v.tangent).collect(),

@@ -23,6 +23,12 @@ pub(crate) const BUFFER_BYTES: u64 = 4 << 30;
 pub(crate) const TRIANGLES: u64 = 50_000_000;
 /// In one model.
 pub(crate) const VERTICES: u64 = 50_000_000;
+/// In a scene: each copy of a mesh that moves on its own counts, and each morph target.
+pub(crate) const ANIMATED_VERTICES: u64 = 16_000_000;
+/// In one mesh.
+pub(crate) const MORPH_TARGETS: u64 = 1024;
+/// The numbers in all the keys of one animation.
+pub(crate) const KEY_VALUES: u64 = 64_000_000;
 pub(crate) const POLYGON_CORNERS: u64 = 65_536;
 pub(crate) const NODE_DEPTH: u64 = 1024;
 pub(crate) const IMAGE_SIDE: u64 = 65_536;

@@ -15,7 +15,7 @@ use super::user_shader::UserShaders;
 use super::{check, lut, material, sky};
 use crate::ErrorKind;
 use crate::scene::{Camera, Light, LightKind, MeshSource, Object, Scene, SkySource};
-use crate::stage::{Aabb, Batch, Lights, Lut, MapSlot, Sky, Stage};
+use crate::stage::{Aabb, Animation, Batch, Lights, Lut, MapSlot, Mount, Rig, Sky, Stage};
 
 /// Checks scenes and reads their files.
 ///
@@ -35,8 +35,55 @@ struct Contents {
     batches: Vec<Batch>,
     instances: u64,
     bounds: Aabb,
-    lights: Vec<Light>,
-    camera: Option<Camera>,
+    lights: Vec<(Light, Option<Mount>)>,
+    camera: Option<(Camera, Option<Mount>)>,
+    animations: Vec<Animation>,
+    animation_names: Vec<Vec<String>>,
+    animated_vertices: u64,
+}
+
+impl Contents {
+    /// Takes in the batches from `first` on. Those that are animated are tried at many moments.
+    fn measure(&mut self, first: usize) -> Result<()> {
+        const MOMENTS: u32 = 32;
+        let added = &self.batches[first..];
+        let mut boxes = Vec::from_iter(added.iter().map(|batch| {
+            batch
+                .rig
+                .as_ref()
+                .map_or(batch.mesh.bounds, |_| Aabb::EMPTY)
+        }));
+        for moment in (0..MOMENTS).filter(|_| added.iter().any(|batch| batch.rig.is_some())) {
+            let share = f64::from(moment) / f64::from(MOMENTS - 1) * 0.9999;
+            let poses = Vec::from_iter(
+                self.animations
+                    .iter()
+                    .map(|own| own.pose(share * own.clip.duration())),
+            );
+            for (bounds, Batch { rig, mesh, .. }) in boxes.iter_mut().zip(added) {
+                *bounds = rig
+                    .iter()
+                    .map(|rig| rig.pose(mesh, &poses).bounds(mesh))
+                    .fold(*bounds, Aabb::union);
+            }
+        }
+        for (bounds, batch) in boxes.iter().zip(added) {
+            let instances = batch
+                .instances
+                .iter()
+                .map(|instance| bounds.transformed(&instance.transform));
+            self.bounds = instances.fold(self.bounds, Aabb::union);
+        }
+        let (reach, most) = (
+            self.bounds.min.abs().max(self.bounds.max.abs()),
+            limits::MAGNITUDE,
+        );
+        ensure!(
+            self.bounds.is_empty() || reach.max_element() <= most,
+            "it reaches further than {most:e} from the origin; give it a `fit`"
+        );
+        Ok(())
+    }
 }
 
 impl Stage {
@@ -64,8 +111,11 @@ impl Loader {
             batches: Vec::new(),
             instances: 0,
             bounds: Aabb::EMPTY,
-            lights: scene.lights.clone(),
-            camera: scene.camera,
+            lights: scene.lights.iter().map(|&light| (light, None)).collect(),
+            camera: scene.camera.map(|camera| (camera, None)),
+            animations: Vec::new(),
+            animation_names: Vec::new(),
+            animated_vertices: 0,
         };
         for (index, object) in scene.objects.iter().enumerate() {
             self.add(object, scene, &mut contents)
@@ -82,7 +132,10 @@ impl Loader {
         });
         let stage = Stage {
             scene: scene.clone(),
-            camera: contents.camera,
+            camera: contents.camera.map(|(camera, _)| camera),
+            camera_mount: contents.camera.and_then(|(_, mount)| mount),
+            animations: contents.animations,
+            animation_names: contents.animation_names,
             bounds: contents.bounds,
             batches: contents.batches,
             lights,
@@ -117,8 +170,15 @@ impl Loader {
     }
 
     fn add(&mut self, object: &Object, scene: &Scene, all: &mut Contents) -> Result<()> {
-        let model = self.models.read(&object.mesh);
-        let added = model.and_then(|model| self.place(object, &model, scene, all));
+        let added = self.models.read(&object.mesh).and_then(|at_rest| {
+            // An animation does not change the size that `fit` gives.
+            let placement = Placement::new(object, &at_rest);
+            let model = match &object.animation {
+                Some(choice) => self.models.read_animated(&object.mesh, choice)?,
+                None => at_rest,
+            };
+            self.place(object, (&model, &placement), scene, all)
+        });
         match &object.mesh {
             MeshSource::File(path) => added.with_context(|| path.display().to_string()),
             _ => added,
@@ -128,13 +188,13 @@ impl Loader {
     fn place(
         &mut self,
         object: &Object,
-        model: &Model,
+        (model, placement): (&Model, &Placement),
         scene: &Scene,
         all: &mut Contents,
     ) -> Result<()> {
         model.warn();
         let render = &scene.render;
-        let placement = Placement::new(object, model);
+        all.animation_names.push(model.animation_names.clone());
         let copies: usize = model.parts.iter().map(|part| part.transforms.len()).sum();
         all.instances += copies as u64 * u64::from(placement.count());
         at_most(all.instances, limits::INSTANCES, "instances")?;
@@ -142,6 +202,19 @@ impl Loader {
             return Ok(());
         }
 
+        let (first, animation) = (all.batches.len(), all.animations.len());
+        let moved = model.clip.as_ref().map(|clip| clip.moved_nodes());
+        let mount = |node: usize| {
+            moved
+                .as_ref()
+                .is_some_and(|moved| moved[node])
+                .then_some(Mount { animation, node })
+        };
+        all.animations
+            .extend(model.clip.clone().map(|clip| Animation {
+                clip,
+                placement: placement.transform,
+            }));
         for part in &model.parts {
             let mut material =
                 material::resolve(&part.material, &object.material, scene, &mut self.textures)?;
@@ -152,41 +225,53 @@ impl Loader {
             let relief = material.map(MapSlot::Normal);
             let relief = relief.or(material.map(MapSlot::Height));
             let mesh = part.shape.mesh(relief.map(|map| map.uv_set), render.lod);
-            let instances = placement.instances(&part.transforms)?;
-            for instance in &instances {
-                let bounds = mesh.bounds.transformed(&instance.transform);
-                all.bounds = all.bounds.union(bounds);
+            let copies = part.rigs.len() * (1 + mesh.deformation.targets.len());
+            all.animated_vertices += (copies * mesh.positions.len()) as u64;
+            at_most(
+                all.animated_vertices,
+                limits::ANIMATED_VERTICES,
+                "animated vertices",
+            )?;
+            // Each copy that moves on its own is a batch.
+            let together = if part.rigs.is_empty() {
+                part.transforms.len()
+            } else {
+                1
+            };
+            for (index, transforms) in part.transforms.chunks(together.max(1)).enumerate() {
+                all.batches.push(Batch {
+                    mesh: mesh.clone(),
+                    material: material.clone(),
+                    instances: placement.instances(transforms)?,
+                    outline: object
+                        .outline
+                        .filter(|_| render.outlines && part.is_surface()),
+                    rig: part.rigs.get(index).map(|rig| Rig {
+                        mount: Mount {
+                            animation,
+                            ..rig.mount
+                        },
+                        ..rig.clone()
+                    }),
+                });
             }
-            let reach = all.bounds.min.abs().max(all.bounds.max.abs());
-            let most = limits::MAGNITUDE;
-            ensure!(
-                reach.max_element() <= most,
-                "it reaches further than {most:e} from the origin; give it a `fit`"
-            );
-            all.batches.push(Batch {
-                mesh,
-                material,
-                instances,
-                outline: object
-                    .outline
-                    .filter(|_| render.outlines && part.is_surface()),
-            });
         }
+        all.measure(first)?;
 
         // A model on a grid is a prop, and brings neither its lights nor its camera.
         if object.grid.is_none() {
-            for light in &model.lights {
+            for own in &model.lights {
                 let light = Light {
                     shadow: object.light_shadows,
-                    ..placement.light(light)
+                    ..placement.light(own)
                 };
                 check::light(&light).context("a light of the model")?;
-                all.lights.push(light);
+                all.lights.push((light, mount(own.node)));
             }
-            if let (None, Some(camera)) = (all.camera, &model.camera) {
-                let camera = placement.camera(camera);
+            if let (None, Some(own)) = (all.camera, &model.camera) {
+                let camera = placement.camera(own);
                 check::camera(&camera).context("the camera of the model")?;
-                all.camera = Some(camera);
+                all.camera = Some((camera, mount(own.node)));
             }
         }
         Ok(())
@@ -194,19 +279,25 @@ impl Loader {
 }
 
 /// `still` holds the lights of the models too, so the totals are checked once more.
-fn lights(mut still: Vec<Light>, scene: &Scene, batches: &[Batch]) -> Result<Lights> {
+fn lights(
+    mut still: Vec<(Light, Option<Mount>)>,
+    scene: &Scene,
+    batches: &[Batch],
+) -> Result<Lights> {
     let moving: u64 = scene.swarms.iter().map(|s| u64::from(s.count)).sum();
     at_most(still.len() as u64 + moving, limits::LIGHTS, "lights")?;
-    let directional = still.iter().filter(|l| l.kind == LightKind::Directional);
+    let directional = still
+        .iter()
+        .filter(|(light, _)| light.kind == LightKind::Directional);
     let most = limits::DIRECTIONAL_LIGHTS;
     at_most(directional.count() as u64, most, "directional lights")?;
-    let shadowed = still.iter().filter(|light| light.shadow).count();
+    let shadowed = still.iter().filter(|(light, _)| light.shadow).count();
     at_most(
         shadowed as u64,
         limits::SHADOWED_LIGHTS,
         "lights with shadows",
     )?;
-    for light in &mut still {
+    for (light, _) in &mut still {
         light.shadow &= scene.render.shadows;
     }
     Lights::new(&still, &scene.swarms, batches, scene.render.light_cutoff)

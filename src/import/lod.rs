@@ -99,7 +99,14 @@ fn split(triangles: &mut [[u32; 3]], positions: &[Vec3]) -> Vec<Vec<u32>> {
 /// All that a collapse should spare beside the shape, interleaved, and the weight of each.
 fn attributes(mesh: &Mesh) -> (Vec<f32>, Vec<f32>) {
     let count = mesh.positions.len();
-    let arrays: [(&[f32], f32); 3] = [
+    let (bent, size) = (
+        if mesh.deformation.bends() { count } else { 0 },
+        mesh.bounds.size().max_element(),
+    );
+    let offsets =
+        Vec::from_iter((0..bent).map(|vertex| mesh.deformation.typical_offset(vertex, size)));
+    let arrays: [(&[f32], f32); 4] = [
+        (bytemuck::cast_slice(&offsets), 1.0),
         (bytemuck::cast_slice(&mesh.normals), NORMAL_WEIGHT),
         (bytemuck::cast_slice(&mesh.uvs[0]), UV_WEIGHT),
         (bytemuck::cast_slice(&mesh.colors), COLOR_WEIGHT),

@@ -10,7 +10,7 @@ use super::material::MaterialSource;
 use super::progress::Progress;
 use super::{lod, normals, tangents};
 use crate::scene::{Light, LightKind};
-use crate::stage::{Mesh, Topology};
+use crate::stage::{Clip, Deformation, Mesh, Rig, Topology};
 
 pub(super) struct Model {
     /// Empty only if there are lights.
@@ -20,6 +20,10 @@ pub(super) struct Model {
     pub bounds: [DVec3; 2],
     pub lights: Vec<ModelLight>,
     pub camera: Option<ModelCamera>,
+    /// Of all in the file. A name may be empty.
+    pub animation_names: Vec<String>,
+    /// The one that the model was read for.
+    pub clip: Option<Arc<Clip>>,
     /// What the reader left out or repaired.
     pub warnings: Vec<String>,
     warned: Once,
@@ -30,10 +34,13 @@ pub(super) struct Part {
     pub shape: Shape,
     pub material: MaterialSource,
     pub transforms: Vec<DAffine3>,
+    /// One for each transform, if the model's clip moves them.
+    pub rigs: Vec<Rig>,
 }
 
 /// Shines along its -Z and falls off with the inverse square.
 pub(super) struct ModelLight {
+    pub node: usize,
     pub transform: DAffine3,
     /// Its position, direction and attenuation are not used.
     pub light: Light,
@@ -41,22 +48,32 @@ pub(super) struct ModelLight {
 
 /// Looks along its -Z.
 pub(super) struct ModelCamera {
+    pub node: usize,
     pub transform: DAffine3,
     pub fov: f32,
 }
 
 impl Part {
+    pub fn new(shape: Shape, material: MaterialSource, transforms: Vec<DAffine3>) -> Self {
+        Self {
+            shape,
+            material,
+            transforms,
+            rigs: Vec::new(),
+        }
+    }
+
     /// For a format that does not say whether back faces are drawn: they are, unless the
     /// triangles enclose a solid.
     pub fn with_sides_inferred(name: &str, geometry: Geometry, transform: DAffine3) -> Self {
         let mut material = MaterialSource::default();
         material.factors.two_sided = geometry.topology == Topology::Triangles
             && !normals::is_solid(&geometry, &geometry.position_ids());
-        Self {
-            shape: Shape::new(name.to_owned(), geometry),
+        Self::new(
+            Shape::new(name.to_owned(), geometry),
             material,
-            transforms: vec![transform],
-        }
+            vec![transform],
+        )
     }
 
     pub fn is_surface(&self) -> bool {
@@ -112,6 +129,8 @@ impl Model {
             bounds,
             lights,
             camera: None,
+            animation_names: Vec::new(),
+            clip: None,
             warnings: Vec::new(),
             warned: Once::new(),
         })
@@ -127,6 +146,7 @@ impl Model {
 pub(super) struct Shape {
     name: String,
     pub geometry: Geometry,
+    pub deformation: Deformation,
     has_uvs: [bool; 2],
     /// Whether its open edges may meet other parts.
     has_seams: bool,
@@ -140,6 +160,7 @@ impl Shape {
             name,
             has_uvs: [0, 1].map(|set| geometry.has_uvs(set)),
             geometry,
+            deformation: Deformation::default(),
             has_seams: false,
             meshes: Default::default(),
         }
@@ -169,7 +190,7 @@ impl Shape {
                 .filter(|_| !self.geometry.has_tangents())
                 .map(|set| tangents::generate(&self.geometry, set));
             let geometry = with_tangents.as_ref().unwrap_or(&self.geometry);
-            let mut mesh = geometry.to_mesh(&self.name, tangent_set.is_some());
+            let mut mesh = geometry.to_mesh(&self.name, tangent_set.is_some(), &self.deformation);
             if with_lods && mesh.topology == Topology::Triangles {
                 lod::add_levels(&mut mesh, self.has_seams);
             }

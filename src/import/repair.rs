@@ -60,7 +60,11 @@ pub(super) fn repair(
         vertex.color = vertex.color.clamp(Vec4::ZERO, Vec4::ONE);
     }
     let geometry = if raw.topology == Topology::Triangles {
-        (raw.triangles).retain(|&triangle| area_vector(&raw.vertices, triangle) != DVec3::ZERO);
+        // A pose may open a triangle that has no area at rest.
+        let may_open = raw.vertices.iter().any(|v| v.source > 0)
+            && raw.vertices.iter().all(|v| v.normal != Vec3::ZERO);
+        (raw.triangles)
+            .retain(|&triangle| may_open || area_vector(&raw.vertices, triangle) != DVec3::ZERO);
         normals::complete(&raw, &raw.position_ids(), |_| smoothing)
     } else {
         points_or_lines(

@@ -4,7 +4,8 @@ use std::ops::{Deref, DerefMut};
 
 use ash::vk::Format;
 
-use crate::frame::{Graph, HostBufferId, ImageId, Target};
+use super::skinning::Posed;
+use crate::frame::{Graph, HostBufferId, ImageId, Target, VertexArrayId};
 use crate::gpu::Device;
 use crate::plan::{Life, PassKind};
 use crate::shaders::block::Globals;
@@ -25,6 +26,10 @@ pub(crate) struct Frame<'a> {
     pub setup: &'a Setup,
     /// Under automatic exposure, the measurement that unlit surfaces undo. A blank makes them black.
     pub unlit_exposure: Option<Target>,
+    /// What the skinning pass has left, once it is added.
+    pub posed: Option<Posed>,
+    /// For the draws whose triangles each frame picks or sorts anew.
+    pub(super) frame_indices: Option<VertexArrayId>,
     globals: HostBufferId,
 }
 
@@ -32,8 +37,16 @@ impl<'a> Frame<'a> {
     pub fn new(device: &'a Device, stage: &'a Stage, setup: &'a Setup) -> Self {
         let mut graph = Graph::<Snapshot>::default();
         let bytes = size_of::<<Globals as Block>::Bytes>();
+        let index_bytes = setup.most_frame_triangles() * size_of::<[u32; 3]>();
         Self {
             globals: graph.per_frame_buffer("globals", bytes, |now| &now.globals),
+            frame_indices: (index_bytes > 0).then(|| {
+                let indices = graph.per_frame_buffer("frame indices", index_bytes, |now| {
+                    bytemuck::cast_slice(&now.indices)
+                });
+                graph.vertex_array(&[], Some(indices))
+            }),
+            posed: None,
             graph,
             device,
             stage,
@@ -46,6 +59,12 @@ impl<'a> Frame<'a> {
     pub fn image(&mut self, name: &str, format: Format) -> ImageId {
         self.graph
             .sized_image(name, format, self.setup.size, Life::Frame)
+    }
+
+    /// The same, with as many samples as the scene is drawn with.
+    pub fn attachment(&mut self, name: &str, format: Format) -> ImageId {
+        self.graph
+            .multisampled_image(name, format, self.setup.size, self.setup.samples)
     }
 
     /// Adds `pass` after those so far, with `globals.glsl` bound and the device's shader variants.

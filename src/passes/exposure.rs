@@ -5,12 +5,14 @@ use crate::frame::{BufferId, ImageId};
 use crate::plan::Life;
 use crate::shaders::{EXPOSURE_COMP, Specialization, binding};
 
-pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId) -> BufferId {
-    let exposure = frame.buffer("exposure", 8, Life::History);
+pub(crate) fn buffer(frame: &mut Frame<'_>) -> BufferId {
+    frame.buffer("exposure", 8, Life::History)
+}
+
+pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, exposure: BufferId) {
     let mut pass = Pass::compute("measure exposure");
     pass.bind(binding::SOURCE, hdr);
     pass.bind(binding::MEASURED_EXPOSURE, exposure);
     pass.dispatch(EXPOSURE_COMP, Specialization::default(), (), [1, 1]);
     frame.add(pass);
-    exposure
 }

@@ -1,8 +1,6 @@
 //! Subpass 2: all that the G-buffer cannot hold, tested against the same depth with no copy.
 //! In forward mode there is no G-buffer, and this draws the opaque surfaces too.
 
-use std::ops::Range;
-
 use ash::vk::CompareOp;
 
 use super::markers::Markers;
@@ -10,7 +8,7 @@ use super::meshes::{self, Faces, MeshPipelines};
 use super::outlines::Outlines;
 use super::shading::LightInputs;
 use super::{Frame, Pass, geometry, sky};
-use crate::frame::{Encoder, ImageId, VertexArrayId};
+use crate::frame::{Encoder, ImageId};
 use crate::gpu::{Blend, Graphics};
 use crate::plan::{Start, Use};
 use crate::scene::Lighting;
@@ -35,7 +33,6 @@ pub(crate) fn add(frame: &mut Frame<'_>, inputs: &LightInputs, hdr: ImageId, dep
     let sky = sky::pipeline(frame, &mut pass);
     let markers = Markers::new(frame, &mut pass);
     let transparent = blended.then(|| LitMeshes::new(frame, &mut pass, &inputs, true));
-    let sorted = sorted_indices(frame);
     let outlines = Outlines::new(frame, &mut pass);
     if !first && !blended && sky.is_none() && markers.is_none() && outlines.is_none() {
         return;
@@ -70,9 +67,9 @@ pub(crate) fn add(frame: &mut Frame<'_>, inputs: &LightInputs, hdr: ImageId, dep
         if let Some(transparent) = &transparent {
             // Each gets all its light before the next is blended over it.
             cmd.labelled("transparent", |cmd| {
-                for (draw, indices) in now.transparent.chunks(1).zip(&now.sorted.ranges) {
-                    if let (Some(array), Some(indices)) = (sorted, indices) {
-                        transparent.record_sorted(cmd, &draw[0], array, indices);
+                for draw in now.transparent.chunks(1) {
+                    if draw[0].indices.is_some() {
+                        transparent.record(cmd, draw, Faces::Visible);
                         continue;
                     }
                     // Of a convex shape, the backs are what lies behind.
@@ -86,17 +83,6 @@ pub(crate) fn add(frame: &mut Frame<'_>, inputs: &LightInputs, hdr: ImageId, dep
         }
     });
     frame.add(pass);
-}
-
-/// The triangles of concave blended meshes, which each frame sorts anew.
-fn sorted_indices(frame: &mut Frame<'_>) -> Option<VertexArrayId> {
-    let bytes = frame.setup.sorting.most_triangles * size_of::<[u32; 3]>();
-    (bytes > 0).then(|| {
-        let indices = frame.per_frame_buffer("sorted triangles", bytes, |now| {
-            bytemuck::cast_slice(&now.sorted.indices)
-        });
-        frame.vertex_array(&[], Some(indices))
-    })
 }
 
 /// For each draw that the lights are split among, its lights and its pipelines.
@@ -131,15 +117,14 @@ impl LitMeshes {
                 }
             };
             if blend == Blend::Over {
-                let tints = MeshPipelines::new(frame.stage, |batch| {
-                    (batch.material.transmission > 0.0)
-                        .then(|| pass.pipeline("tint", state(batch, Blend::Multiply, true)))
+                let tints = MeshPipelines::new(frame, pass, "tint", |batch| {
+                    (batch.material.transmission > 0.0).then(|| state(batch, Blend::Multiply, true))
                 });
                 all.push((draw.lights, tints));
             }
-            let pipelines = MeshPipelines::new(frame.stage, |batch| {
+            let pipelines = MeshPipelines::new(frame, pass, "mesh", |batch| {
                 ((batch.material.alpha == AlphaMode::Blend) == blended)
-                    .then(|| pass.pipeline("mesh", state(batch, blend, false)))
+                    .then(|| state(batch, blend, false))
             });
             all.push((draw.lights, pipelines));
         }
@@ -150,22 +135,6 @@ impl LitMeshes {
         for (lights, pipelines) in self.0.iter().filter(|_| !draws.is_empty()) {
             cmd.push(lights);
             pipelines.draw(cmd, draws, faces);
-        }
-    }
-
-    fn record_sorted(
-        &self,
-        cmd: &mut dyn Encoder,
-        draw: &Draw,
-        array: VertexArrayId,
-        indices: &Range<u32>,
-    ) {
-        for (lights, pipelines) in &self.0 {
-            if pipelines.bind(cmd, draw, Faces::Visible).is_some() {
-                cmd.push(lights);
-                cmd.bind_vertex_array(array);
-                cmd.draw_indexed(indices, &draw.instances);
-            }
         }
     }
 }

@@ -34,10 +34,11 @@ pub(super) fn background(frame: &Frame<'_>) -> Start {
 
 /// With `hdr`, it also clears that to the background and writes emission into it.
 pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -> GBuffer {
-    let albedo = frame.image("albedo", Format::R8G8B8A8_UNORM);
-    let normal = frame.image("normal", Format::R32_UINT);
+    let albedo = frame.attachment("albedo", Format::R8G8B8A8_UNORM);
+    let normal = frame.attachment("normal", Format::R32_UINT);
 
     let mut pass = Pass::raster("geometry");
+    pass.threads = frame.stage.scene.render.threads as usize;
     // Depth tells later passes where a surface is, so these two need no clear.
     pass.attach(albedo, Use::Color(Start::Anything));
     pass.attach(normal, Use::Color(Start::Anything));
@@ -47,9 +48,9 @@ pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -
     pass.attach(depth, CLEAR_DEPTH);
 
     let fragment = GEOMETRY_FRAG.with(variant::EMISSIVE, hdr.is_some());
-    let pipelines = MeshPipelines::new(frame.stage, |batch| {
-        let state = meshes::pipeline(batch, fragment.clone(), Specialization::default());
-        (batch.material.alpha != AlphaMode::Blend).then(|| pass.pipeline("mesh", state))
+    let pipelines = MeshPipelines::new(frame, &mut pass, "mesh", |batch| {
+        (batch.material.alpha != AlphaMode::Blend)
+            .then(|| meshes::pipeline(batch, fragment.clone(), Specialization::default()))
     });
     pass.record(move |cmd, now| pipelines.draw(cmd, &now.opaque, Faces::Visible));
     frame.add(pass);

@@ -5,7 +5,7 @@ use ash::vk;
 use super::geometry::{self, GBuffer};
 use super::shading::{LightInputs, LocalLights};
 use super::stencil_volumes::StencilVolumes;
-use super::{Frame, Pass};
+use super::{Frame, Pass, edges};
 use crate::frame::ImageId;
 use crate::gpu::{Blend, Graphics};
 use crate::plan::{Start, Use};
@@ -31,7 +31,8 @@ pub(crate) fn add(
 
     let mut pass = Pass::raster("lighting");
     gbuffer.bind(&mut pass);
-    let depth_use = if stencil {
+    let edges = (setup.samples > 1).then(|| edges::pipeline(&mut pass));
+    let depth_use = if stencil || edges.is_some() {
         Use::DepthTestStencilWrite
     } else {
         Use::DepthTest
@@ -62,7 +63,15 @@ pub(crate) fn add(
             depth_test: Some(vk::CompareOp::LESS),
             ..Graphics::new(LIGHTING_VERT, LIGHTING_FRAG)
         };
-        draws.push((pass.pipeline(name, state), lights));
+        let states = match edges {
+            Some(_) => edges::split(&state).into(),
+            None => vec![state],
+        };
+        draws.extend(
+            states
+                .into_iter()
+                .map(|state| (pass.pipeline(name, state), lights)),
+        );
     };
     if setup.occlusion {
         // Occlusion maps wait in the target's alpha, where only blending can reach them.
@@ -85,6 +94,9 @@ pub(crate) fn add(
     let volumes = stencil.then(|| StencilVolumes::new(frame, &mut pass));
 
     pass.record(move |cmd, now| {
+        if let Some(edges) = edges {
+            cmd.labelled("edges", |cmd| edges::record(cmd, edges));
+        }
         for (pipeline, lights) in &draws {
             cmd.bind_pipeline(*pipeline);
             cmd.push(lights);

@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use ash::vk::{CompareOp, CullModeFlags, PrimitiveTopology};
 
-use crate::frame::{Encoder, PipelineId};
+use super::{Frame, Pass, submission};
+use crate::frame::{Encoder, PipelineId, VertexArrayId};
 use crate::gpu::{Graphics, Stream};
+use crate::scene::Submission;
 use crate::shaders::{MESH_VERT, Shader, Specialization, constant, variant};
 use crate::snapshot::Draw;
-use crate::stage::{AlphaMode, Batch, Mesh, Shading, Stage, Topology};
+use crate::stage::{AlphaMode, Batch, Mesh, Shading, Topology};
 use streams::{COLOR, NORMAL, POSITION, SHADING, TANGENT, TRANSFORM, UVS};
 
 /// The vertex buffers of `mesh.vert`. A pipeline fetches only those that it lists.
@@ -26,6 +28,7 @@ pub(crate) mod streams {
     pub const COLOR: Stream = Stream::new(Rate::VERTEX, 8, &[VEC4]);
     pub const UVS: Stream = Stream::new(Rate::VERTEX, 9, &[VEC4]);
     pub const TANGENT: Stream = Stream::new(Rate::VERTEX, 10, &[VEC4]);
+    pub const PREVIOUS_POSITION: Stream = Stream::new(Rate::VERTEX, 11, &[VEC3]);
 }
 
 /// `fragment` includes `mesh_surface.glsl`.
@@ -45,8 +48,11 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
         .zip(&material.maps)
         .map(|(slot, map)| u32::from(map.is_some()) << slot);
     let ggx = matches!(material.shading, Shading::Ggx { .. });
+    let is_cut_out = matches!(material.alpha, AlphaMode::Mask(_));
     Graphics {
         streams,
+        // A hole's edge lies within a triangle, where coverage cannot see it.
+        sample_shading: is_cut_out,
         topology: match batch.mesh.topology {
             Topology::Points => PrimitiveTopology::POINT_LIST,
             Topology::Lines => PrimitiveTopology::LINE_LIST,
@@ -58,10 +64,7 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
             .with(constant::GGX, ggx)
             .with(constant::UNLIT, material.unlit)
             .with(constant::STRIPES, material.stripes > 0.0)
-            .with(
-                constant::CUT_OUT,
-                matches!(material.alpha, AlphaMode::Mask(_)),
-            ),
+            .with(constant::CUT_OUT, is_cut_out),
         // Depth is reversed: nearer is greater.
         depth_test: Some(CompareOp::GREATER),
         depth_write: true,
@@ -89,43 +92,66 @@ pub(super) enum Faces {
     Back,
 }
 
-/// For each of a stage's batches, how to draw it, or `None` to leave it out.
-pub(super) struct MeshPipelines(Vec<Option<BatchPipeline>>);
+pub(super) struct MeshPipelines {
+    /// For each of a stage's batches, how to draw it, or `None` to leave it out.
+    batches: Vec<Option<BatchPipeline>>,
+    submission: Submission,
+    frame_indices: Option<VertexArrayId>,
+}
 
 struct BatchPipeline {
     pipeline: PipelineId,
     two_sided: bool,
     /// The indices of each level of detail.
     lods: Vec<Range<u32>>,
+    posed: Option<VertexArrayId>,
 }
 
 impl MeshPipelines {
-    pub fn new(stage: &Stage, mut pipeline: impl FnMut(&Batch) -> Option<PipelineId>) -> Self {
-        let batches = stage.batches.iter().map(|batch| {
-            Some(BatchPipeline {
-                pipeline: pipeline(batch)?,
-                two_sided: batch.material.two_sided,
-                lods: lod_ranges(&batch.mesh),
-            })
-        });
-        Self(batches.collect())
+    /// `state` gives the pipeline of each batch that `pass` is to draw.
+    pub fn new(
+        frame: &Frame<'_>,
+        pass: &mut Pass,
+        name: &str,
+        state: impl Fn(&Batch) -> Option<Graphics>,
+    ) -> Self {
+        let batches = frame
+            .stage
+            .batches
+            .iter()
+            .enumerate()
+            .map(|(index, batch)| {
+                let pipeline = pass.pipeline(name, state(batch)?);
+                let posed = frame.posed.as_ref().filter(|_| batch.rig.is_some());
+                posed.inspect(|posed| pass.read_vertices(posed.buffer));
+                Some(BatchPipeline {
+                    pipeline,
+                    two_sided: batch.material.two_sided,
+                    lods: lod_ranges(&batch.mesh),
+                    posed: posed.and_then(|posed| posed.arrays[index]),
+                })
+            });
+        Self {
+            batches: batches.collect(),
+            submission: frame.stage.scene.render.submission,
+            frame_indices: frame.frame_indices,
+        }
     }
 
     pub fn draw(&self, cmd: &mut dyn Encoder, draws: &[Draw], faces: Faces) {
-        for run in draws.chunk_by(|a, b| (a.batch, a.mirrored) == (b.batch, b.mirrored)) {
-            let Some(lods) = self.bind(cmd, &run[0], faces) else {
-                continue;
-            };
-            for draw in run {
-                cmd.draw_indexed(&lods[draw.lod], &draw.instances);
+        let state = |draw: &Draw| (draw.batch, draw.mirrored, draw.indices.is_some());
+        let draws = submission::part(draws, self.submission, cmd.part());
+        for run in draws.chunk_by(|a, b| state(a) == state(b)) {
+            if let Some(lods) = self.bind(cmd, &run[0], faces) {
+                submission::submit(cmd, self.submission, run, lods);
             }
         }
     }
 
     /// Returns the indices of each level of detail, or `None` if there is nothing to draw.
     /// Each batch's buffers and material are imported under its index.
-    pub fn bind(&self, cmd: &mut dyn Encoder, draw: &Draw, faces: Faces) -> Option<&[Range<u32>]> {
-        let batch = self.0[draw.batch].as_ref()?;
+    fn bind(&self, cmd: &mut dyn Encoder, draw: &Draw, faces: Faces) -> Option<&[Range<u32>]> {
+        let batch = self.batches[draw.batch].as_ref()?;
         let culled = match (faces, batch.two_sided) {
             (Faces::Back, false) => return None,
             (Faces::Back, true) => CullModeFlags::FRONT,
@@ -134,6 +160,10 @@ impl MeshPipelines {
         };
         cmd.bind_pipeline(batch.pipeline);
         cmd.bind_imported(draw.batch);
+        let own_indices = self.frame_indices.filter(|_| draw.indices.is_some());
+        for array in [batch.posed, own_indices].into_iter().flatten() {
+            cmd.bind_vertex_array(array);
+        }
         cmd.set_culling(culled, draw.mirrored);
         Some(&batch.lods)
     }

@@ -14,14 +14,18 @@ pub(crate) mod forward;
 pub(crate) mod geometry;
 pub(crate) mod lighting;
 pub(crate) mod output;
+pub(crate) mod resolve;
 pub(crate) mod shadows;
 pub(crate) mod show;
+pub(crate) mod skinning;
 pub(crate) mod ssao;
+pub(crate) mod taa;
 pub(crate) mod tone_map;
 pub(crate) mod trail;
 pub(crate) mod user;
 
 // Draws within the lighting and forward passes.
+mod edges;
 pub(crate) mod markers;
 mod outlines;
 mod sky;

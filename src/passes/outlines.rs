@@ -7,6 +7,7 @@ use std::f32::consts::TAU;
 use ash::vk::{CompareOp, StencilOp};
 use glam::{Vec2, Vec3};
 
+use super::edges::EDGE_BIT;
 use super::meshes::streams::{POSITION, TRANSFORM};
 use super::meshes::{Faces, MeshPipelines};
 use super::{Frame, Pass};
@@ -45,7 +46,7 @@ impl Outlines {
                     [Stencil {
                         compare,
                         pass: stencil_pass,
-                        depth_fail: StencilOp::KEEP,
+                        ..Stencil::IDLE
                     }; 2],
                 );
                 let state = Graphics {
@@ -54,9 +55,8 @@ impl Outlines {
                     depth_test,
                     ..Graphics::new(OUTLINE_VERT, fragment)
                 };
-                let pipeline = pass.pipeline(name, state);
-                MeshPipelines::new(frame.stage, |batch| {
-                    (batch.outline == Some(color)).then_some(pipeline)
+                MeshPipelines::new(frame, pass, name, |batch| {
+                    (batch.outline == Some(color)).then(|| state.clone())
                 })
             };
             let mark = pipelines(
@@ -82,7 +82,7 @@ impl Outlines {
     pub fn record(&self, cmd: &mut dyn Encoder, now: &Snapshot) {
         for (index, group) in (0..).zip(&self.groups) {
             // A value of its own spares a clear between the groups.
-            cmd.set_stencil_reference(1 + index % 255);
+            cmd.set_stencil_reference(1 + index % u32::from(EDGE_BIT - 1));
             let color = group
                 .color
                 .min(Vec3::splat(half::f16::MAX.into()))

@@ -103,12 +103,14 @@ impl LightInputs {
 
 /// More lights than this are split among several draws, so that none is dropped or too slow.
 pub(crate) fn lights_per_draw(frame: &Frame<'_>, local: LocalLights) -> u32 {
-    let pixels: u64 = frame.setup.size.map(u64::from).iter().product();
+    let ([width, height], samples) = (frame.setup.size, frame.setup.samples);
+    let pixels: u64 = [width, height, samples].map(u64::from).iter().product();
     let in_time = match local {
         LocalLights::All => (frame.device.choices.light_evaluations_per_draw / pixels).max(1),
         _ => u64::MAX,
     };
-    in_time.min(limit::LIGHTS_PER_DRAW.into()) as u32
+    // One invocation of compute lighting may go through them for every sample.
+    in_time.min((limit::LIGHTS_PER_DRAW / samples).into()) as u32
 }
 
 /// For `surface.glsl`: compiles out what no material of the scene needs.

@@ -1,15 +1,18 @@
 //! Draws every shadow map into one atlas, in one render pass.
+//!
+//! The atlas outlives the frame, and only the maps that have changed are cleared and drawn.
 
-use super::geometry::CLEAR_DEPTH;
 use super::meshes::streams::{COLOR, POSITION, TRANSFORM, UVS};
 use super::meshes::{Faces, MeshPipelines};
 use super::{Frame, Pass};
 use crate::frame::ImageId;
 use crate::gpu::Graphics;
-use crate::plan::Life;
+use crate::plan::{Life, Start, Use};
 use crate::shaders::block::ShadowConstants;
 use crate::shaders::{SHADOW_FRAG, SHADOW_VERT, variant};
 use crate::stage::{AlphaMode, MapSlot};
+
+pub(crate) const ATLAS: &str = "shadow atlas";
 
 /// `None` if no light casts a shadow.
 pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
@@ -17,9 +20,9 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
         return None;
     }
     let (format, size) = (frame.device.choices.shadow, frame.setup.atlas.size);
-    let atlas = frame.sized_image("shadow atlas", format, size, Life::Frame);
+    let atlas = frame.sized_image(ATLAS, format, size, Life::History);
     let mut pass = Pass::raster("shadows");
-    pass.attach(atlas, CLEAR_DEPTH);
+    pass.attach(atlas, Use::Depth(Start::Keep));
 
     let solid = Graphics {
         streams: &[POSITION, TRANSFORM],
@@ -34,20 +37,25 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
         streams: &[POSITION, TRANSFORM, COLOR, UVS],
         ..solid.clone()
     };
-    let pipelines = MeshPipelines::new(frame.stage, |batch| match batch.material.alpha {
-        _ if !batch.is_surface() => None,
-        AlphaMode::Blend => None,
-        AlphaMode::Mask(_) if batch.material.map(MapSlot::Diffuse).is_some() => {
-            Some(pass.pipeline("cut-out", cut_out.clone()))
+    let pipelines = MeshPipelines::new(frame, &mut pass, "casters", |batch| {
+        match batch.material.alpha {
+            _ if !batch.is_surface() => None,
+            AlphaMode::Blend => None,
+            AlphaMode::Mask(_) if batch.material.map(MapSlot::Diffuse).is_some() => {
+                Some(cut_out.clone())
+            }
+            _ => Some(solid.clone()),
         }
-        _ => Some(pass.pipeline("solid", solid.clone())),
     });
 
     pass.record(move |cmd, now| {
-        for map in now.shadows.maps.iter().filter(|map| !map.draws.is_empty()) {
-            cmd.set_viewport(map.corner, map.size);
+        for map in &now.shadows.stale {
+            cmd.set_viewport(map.viewport);
+            cmd.set_scissor(map.scissor);
+            cmd.clear_depth(map.scissor);
             cmd.push(&ShadowConstants {
                 clip_from_world: map.clip_from_world,
+                origin: map.origin,
             });
             // Both sides cast, since a plane blocks light from behind as well.
             pipelines.draw(cmd, &map.draws, Faces::All);

@@ -7,6 +7,7 @@
 
 use ash::vk::{CompareOp, CullModeFlags, Format, StencilOp, VertexInputRate};
 
+use super::edges::{self, EDGE_BIT};
 use super::meshes::streams::POSITION;
 use super::{Frame, Pass, shading};
 use crate::frame::{Encoder, PipelineId, VertexArrayId};
@@ -20,6 +21,7 @@ const LIGHTS: Stream = Stream::new(VertexInputRate::INSTANCE, 4, &[VEC4; 4]);
 
 pub(super) struct StencilVolumes {
     mark: PipelineId,
+    shade_edges: Option<PipelineId>,
     shade: PipelineId,
     meshes: VolumeMeshes,
     vertices: VertexArrayId,
@@ -27,10 +29,12 @@ pub(super) struct StencilVolumes {
 
 impl StencilVolumes {
     pub fn new(frame: &mut Frame<'_>, pass: &mut Pass) -> Self {
+        let is_multisampled = frame.setup.samples > 1;
+        let count_bits = if is_multisampled { !EDGE_BIT } else { u8::MAX };
         let count = |depth_fail| Stencil {
-            compare: CompareOp::ALWAYS,
-            pass: StencilOp::KEEP,
             depth_fail,
+            write_mask: count_bits,
+            ..Stencil::IDLE
         };
         let mark = Graphics {
             streams: &[POSITION, TRANSFORMS],
@@ -44,7 +48,14 @@ impl StencilVolumes {
         let marked = Stencil {
             compare: CompareOp::NOT_EQUAL,
             pass: StencilOp::ZERO,
-            depth_fail: StencilOp::KEEP,
+            compare_mask: count_bits,
+            ..count(StencilOp::KEEP)
+        };
+        // The reference is the edge bit alone, so it is less than a marked edge and no other.
+        let marked_edge = Stencil {
+            compare: CompareOp::LESS,
+            compare_mask: u8::MAX,
+            ..marked
         };
         let shade = Graphics {
             streams: &[POSITION, TRANSFORMS, LIGHTS],
@@ -73,6 +84,12 @@ impl StencilVolumes {
         ];
         Self {
             mark: pass.pipeline("mark volumes", mark),
+            shade_edges: is_multisampled.then(|| {
+                pass.pipeline(
+                    "shade edges in volumes",
+                    edges::per_sample(&shade, marked_edge),
+                )
+            }),
             shade: pass.pipeline("shade volumes", shade),
             meshes,
             vertices: frame.vertex_array(&streams, Some(indices)),
@@ -85,9 +102,11 @@ impl StencilVolumes {
         for batch in &now.volumes.batches {
             // Back faces are shaded, because they are still there with the camera inside.
             for (pipeline, culled) in [
-                (self.mark, CullModeFlags::NONE),
-                (self.shade, CullModeFlags::FRONT),
+                (Some(self.mark), CullModeFlags::NONE),
+                (self.shade_edges, CullModeFlags::FRONT),
+                (Some(self.shade), CullModeFlags::FRONT),
             ] {
+                let Some(pipeline) = pipeline else { continue };
                 cmd.bind_pipeline(pipeline);
                 cmd.set_culling(culled, false);
                 for (shape, instances) in self

@@ -12,7 +12,11 @@ pub(super) fn steps(plan: &Plan) -> Vec<Step> {
             let continued = steps.iter_mut().rev().find(|step| {
                 step.render_pass.is_some() && shares_attachment(plan, &step.passes, index)
             });
-            let mut split_reason = None;
+            let mut split_reason = (plan.style.rendering == Rendering::Dynamic
+                && pass.resolves(&plan.resources))
+            .then(|| {
+                "all attachments of a rendering instance have the same number of samples".to_owned()
+            });
             if let Some(step) = continued {
                 split_reason = obstacle(plan, &step.passes, index).or_else(|| {
                     (!plan.style.subpasses).then(|| "render.subpasses is false".to_owned())

@@ -2,7 +2,23 @@
 
 use ash::vk::{AccessFlags2 as A, AttachmentLoadOp, ImageLayout as L};
 
-use super::{Access, Hazard, Plan, ResourceId, Scope, Use};
+use super::{
+    Access, Hazard, Pass, Plan, Rendering, Resource, ResourceId, ResourceUse, Scope, Style, Use,
+};
+
+/// Dynamic rendering has input attachments only with local read, and all attachments of an
+/// instance have the same number of samples. Otherwise the shader samples its inputs.
+pub(super) fn sample_where_there_is_none(pass: &mut Pass, resources: &[Resource], style: Style) {
+    if style.rendering == Rendering::Dynamic && (!style.subpasses || pass.resolves(resources)) {
+        for declared in pass
+            .uses
+            .iter_mut()
+            .filter(|declared| declared.usage == Use::Input)
+        {
+            *declared = ResourceUse::new(declared.resource, Use::Sampled, pass.kind);
+        }
+    }
+}
 
 impl Plan {
     /// No layout can change inside an instance, so each attachment gets one that suits all its uses.

@@ -67,6 +67,15 @@ impl Pass {
         uses.filter(move |declared| declared.resource == resource)
             .map(|declared| declared.usage)
     }
+
+    /// Whether it reads a multisampled image and draws into one that is not.
+    pub fn resolves(&self, resources: &[Resource]) -> bool {
+        let has = |wanted: fn(Use) -> bool, is_multisampled| {
+            let mut uses = self.uses.iter().filter(|declared| wanted(declared.usage));
+            uses.any(|declared| (resources[declared.resource.0].samples() > 1) == is_multisampled)
+        };
+        has(|usage| !usage.writes(), true) && has(Use::is_color, false)
+    }
 }
 
 /// A render pass with its subpasses, or one pass of another kind.
@@ -182,10 +191,8 @@ impl Plan {
     /// With no steps and no synchronisation yet.
     pub(crate) fn blank(resources: Vec<Resource>, declared: Vec<Pass>, style: Style) -> Self {
         let mut passes = declared.clone();
-        for declared in passes.iter_mut().flat_map(|pass| &mut pass.uses) {
-            if declared.usage == Use::Input && !style.has_input_attachments() {
-                *declared = ResourceUse::new(declared.resource, Use::Sampled, PassKind::Raster);
-            }
+        for pass in &mut passes {
+            local_read::sample_where_there_is_none(pass, &resources, style);
         }
         let accesses = passes
             .iter()

@@ -1,5 +1,7 @@
 //! Follows each resource through the frame, and puts a synchronisation at every hazard.
 
+use std::collections::HashMap;
+
 use ash::vk::{self, AccessFlags2 as A, ImageLayout as L};
 
 use super::{
@@ -24,6 +26,8 @@ struct History {
     reads: Vec<Earlier>,
     /// The readers to which a barrier has already shown the write.
     visible: Option<Scope>,
+    /// The last that was done to each image that has given way to an alias.
+    displaced: HashMap<ResourceId, Scope>,
 }
 
 pub(super) fn synchronise(plan: &mut Plan) {
@@ -193,6 +197,7 @@ fn order(
     }
     let subject =
         |layouts, hazard| Subject::new(&plan.resources, access.resource, layouts, hazard, pass);
+    let own_past = history.displaced.remove(&access.resource);
     for &(earlier, hazard) in &sources {
         let subject = |layouts| Subject {
             from: Some(earlier.pass),
@@ -202,6 +207,15 @@ fn order(
         };
         let mut sync = Synchronisation::new(place(Some(&earlier)), earlier.scope, dst);
         sync.by_region &= access.attachment;
+        if earlier.resource != access.resource {
+            // The validation layer follows no chain through an alias, so the barrier also names
+            // what its own image did in the frame before.
+            sync.src |= own_past.unwrap_or(Scope::NONE);
+            *history
+                .displaced
+                .entry(earlier.resource)
+                .or_insert(Scope::NONE) |= earlier.scope;
+        }
         // An image barrier reaches only what was written through its own image. What was written
         // through an alias takes a global barrier first, to which the layout change then chains.
         if !sync.global && earlier.resource != access.resource && earlier.scope.access != A::NONE {
@@ -235,6 +249,7 @@ fn order(
         *history = History {
             layout: access.layout,
             write: Some(this),
+            displaced: std::mem::take(&mut history.displaced),
             ..History::default()
         };
     }

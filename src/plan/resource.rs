@@ -16,8 +16,14 @@ pub(crate) struct Resource {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
-    Image { format: vk::Format, size: [u32; 2] },
-    Buffer { bytes: u64 },
+    Image {
+        format: vk::Format,
+        size: [u32; 2],
+        samples: u32,
+    },
+    Buffer {
+        bytes: u64,
+    },
 }
 
 /// What a resource has to do with the frames before and after.
@@ -29,6 +35,17 @@ pub(crate) enum Life {
     History,
     /// No other frame on the queue touches it.
     Private,
+}
+
+impl Shape {
+    /// With one sample.
+    pub fn image(format: vk::Format, size: [u32; 2]) -> Self {
+        Self::Image {
+            format,
+            size,
+            samples: 1,
+        }
+    }
 }
 
 impl Resource {
@@ -46,11 +63,26 @@ impl Resource {
         }
     }
 
+    pub fn samples(&self) -> u32 {
+        match self.shape {
+            Shape::Image { samples, .. } => samples,
+            Shape::Buffer { .. } => 1,
+        }
+    }
+
     /// With no padding.
     pub fn bytes(&self) -> u64 {
         match self.shape {
-            Shape::Image { format, size } => {
-                size.map(u64::from).iter().product::<u64>() * texel_bytes(format)
+            Shape::Image {
+                format,
+                size: [width, height],
+                samples,
+            } => {
+                [width, height, samples]
+                    .map(u64::from)
+                    .iter()
+                    .product::<u64>()
+                    * texel_bytes(format)
             }
             Shape::Buffer { bytes } => bytes,
         }

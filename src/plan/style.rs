@@ -67,10 +67,3 @@ impl From<bool> for Style {
         }
     }
 }
-
-impl Style {
-    /// Dynamic rendering has them only with local read. Otherwise the shader samples instead.
-    pub fn has_input_attachments(self) -> bool {
-        self.subpasses || self.rendering == Rendering::RenderPass
-    }
-}

@@ -9,14 +9,13 @@ use ash::vk;
 use super::assets::{AssetCache, Assets};
 use super::options::LARGEST_SIDE;
 use super::timer::Timer;
-use super::{Picture, RenderOptions, recipe};
+use super::{Picture, RenderOptions, recipe, support};
 use crate::ErrorKind;
 use crate::frame::{BufferId, Cache, CompiledFrame, FRAMES_IN_FLIGHT, Recording, WindowImages};
 use crate::gpu::{Commands, Device, DrawCount, Semaphores};
 use crate::passes::{Frame, contact_sheet, output};
-use crate::plan::{Place, Plan, Rendering, Style};
-use crate::scene::Submission;
-use crate::snapshot::{Moment, Setup, Snapshot};
+use crate::plan::{Place, Plan};
+use crate::snapshot::{Moment, Past, Setup, Snapshot};
 use crate::stage::Stage;
 
 /// Where a frame's result goes.
@@ -65,37 +64,9 @@ pub(super) fn declare(
     Ok(Some((buffer, frame.format_of(image), frame.size_of(image))))
 }
 
-/// The scene's style of synchronisation, if the device can record it.
-fn style(device: &Device, stage: &Stage) -> Result<Style> {
-    let (style, has, name) = (
-        stage.scene.render.style(),
-        device.choices.optional,
-        &device.info.name,
-    );
-    ensure!(
-        has.multi_draw_indirect || stage.scene.render.submission != Submission::Indirect,
-        "{name} lacks multiDrawIndirect or drawIndirectFirstInstance; set render.submission=instanced"
-    );
-    if style.rendering == Rendering::Dynamic {
-        ensure!(
-            has.dynamic_rendering,
-            "{name} lacks VK_KHR_dynamic_rendering; set render.rendering=render-pass"
-        );
-        let layer = if device.instance.validates() {
-            ", or the validation layer is older than it"
-        } else {
-            ""
-        };
-        ensure!(
-            has.local_read || !style.subpasses,
-            "{name} lacks VK_KHR_dynamic_rendering_local_read{layer}; set render.subpasses=false, or render.rendering=render-pass"
-        );
-    }
-    Ok(style)
-}
-
 fn plan(frame: &Frame<'_>) -> Result<Plan> {
-    frame.plan(ErrorKind::Unsupported.around(|| style(frame.device, frame.stage))?)
+    ErrorKind::Unsupported.around(|| support::check(frame.device, frame.stage, frame.setup))?;
+    frame.plan(frame.stage.scene.render.style())
 }
 
 fn less_dropped(plan: Plan, options: &RenderOptions) -> Result<Plan> {
@@ -112,7 +83,7 @@ pub(crate) fn plan_of(
     options: &RenderOptions,
     destination: &Destination,
 ) -> Result<Plan> {
-    let setup = Setup::new(stage, options.size);
+    let setup = support::setup_for(device, stage, options);
     let mut frame = Frame::new(device, stage, &setup);
     declare(&mut frame, options, destination)?;
     less_dropped(plan(&frame)?, options)
@@ -130,7 +101,9 @@ pub(super) struct FramesInFlight {
     pub frame: CompiledFrame<Snapshot>,
     pub assets: Assets,
     readback: Option<Readback>,
-    setup: Setup,
+    pub setup: Setup,
+    /// What the frames submitted so far have left on the GPU.
+    pub past: Past,
     pub stage: Stage,
     /// The number of the next frame.
     pub submitted: usize,
@@ -150,7 +123,7 @@ impl FramesInFlight {
             fits(width) && fits(height),
             "the size {width}x{height} is outside 1x1 to {LARGEST_SIDE}x{LARGEST_SIDE}"
         );
-        let setup = Setup::new(stage, options.size);
+        let setup = support::setup_for(device, stage, options);
         let mut frame = Frame::new(device, stage, &setup);
         let readback = declare(&mut frame, options, destination)?;
         let mut plan = less_dropped(rewrite(plan(&frame)?)?, options)?;
@@ -181,6 +154,7 @@ impl FramesInFlight {
             assets,
             readback,
             setup,
+            past: Past::default(),
             stage: stage.clone(),
             submitted: 0,
         })
@@ -192,18 +166,18 @@ impl FramesInFlight {
     }
 
     /// Records the next `count` frames, all with the commands of the first. Returns the time
-    /// that took. One frame gets a command buffer for each batch; several share one.
+    /// that took, and what they would leave. One frame gets a command buffer for each batch; several share one.
     pub fn record(
         &mut self,
         moment: &Moment,
         window: Option<&WindowFrame<'_>>,
         count: usize,
-    ) -> Result<Duration> {
+    ) -> Result<(Duration, Past)> {
         let frame_index = self.submitted % FRAMES_IN_FLIGHT;
         // The one wait of the frame loop: for the frame before last, whose buffers these are.
         self.wait(frame_index)?;
         let started = Instant::now();
-        let snapshot = Snapshot::new(&self.stage, &self.setup, moment);
+        let snapshot = Snapshot::new(&self.stage, &self.setup, moment, &self.past);
         self.frame.fill_host_buffers(frame_index, &snapshot);
 
         let PerFrame { commands, timer } = &mut self.per_frame[frame_index];
@@ -216,7 +190,7 @@ impl FramesInFlight {
                 frame_index: (frame_index + later) % FRAMES_IN_FLIGHT,
                 window_image: window.map_or(later, |window| window.image),
                 overlay: window.map_or(&|_| {}, |window| window.overlay),
-                after_pass: &|pass| {
+                after_pass: &|commands, pass| {
                     timer
                         .iter()
                         .for_each(|timer| timer.end_pass(commands, pass))
@@ -229,7 +203,7 @@ impl FramesInFlight {
                 commands.labelled("frame", || self.frame.record(steps, &recording));
             }
         }
-        Ok(started.elapsed())
+        Ok((started.elapsed(), snapshot.into()))
     }
 
     /// Records one frame as `record` does, and submits it.
@@ -238,12 +212,13 @@ impl FramesInFlight {
         moment: &Moment,
         window: Option<&WindowFrame<'_>>,
     ) -> Result<Duration> {
-        let recording_time = self.record(moment, window, 1)?;
+        let (recording_time, past) = self.record(moment, window, 1)?;
         let semaphores = semaphores(&self.frame.plan, window);
         self.per_frame[self.submitted % FRAMES_IN_FLIGHT]
             .commands
             .submit(&semaphores)?;
         self.submitted += 1;
+        self.past = past;
         Ok(recording_time)
     }
 

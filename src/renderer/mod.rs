@@ -7,20 +7,23 @@ mod picture;
 mod recipe;
 #[cfg(test)]
 mod shader_tests;
+mod support;
 #[cfg(test)]
 mod tests;
 mod texture_sampler;
 mod timer;
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use anyhow::Result;
 
 use crate::frame::{Cache, FRAMES_IN_FLIGHT, SIMULATED};
 use crate::gpu::{DrawCount, Gpu, RenderTarget};
+use crate::passes::shadows;
 use crate::plan::{Life, PassKind, Plan};
-use crate::scene::Lighting;
-use crate::snapshot::{Moment, warn_if_empty};
+use crate::scene::{Exposure, Lighting};
+use crate::snapshot::{JITTERS, Moment, warn_if_empty};
 use crate::stage::Stage;
 use assets::AssetCache;
 use in_flight::FramesInFlight;
@@ -30,7 +33,7 @@ pub use options::{Output, RenderOptions, Show};
 pub use picture::Picture;
 pub(crate) use picture::file_format;
 #[cfg(feature = "opengl")]
-pub(crate) use recipe::add_passes;
+pub(crate) use {recipe::add_passes, support::setup_for};
 
 /// Renders one stage at one size, as many times as it is asked to.
 pub struct Renderer {
@@ -111,7 +114,8 @@ impl Renderer {
 
     /// Renders the scene as it is at `time` seconds, and waits for the result.
     ///
-    /// Trail and automatic exposure go on from the frame before, unless time has gone back.
+    /// Trail, automatic exposure and TAA go on from the frame before, unless time has gone back.
+    /// When they start afresh, TAA first draws as many frames as it needs to settle.
     pub fn render(&mut self, time: f64) -> Result<Picture> {
         self.submit_at(time)?;
         self.frames.picture(self.frames.submitted - 1)
@@ -124,20 +128,33 @@ impl Renderer {
         times: impl IntoIterator<Item = f64>,
         mut each: impl FnMut(usize, Picture) -> Result<()>,
     ) -> Result<()> {
-        let first = self.frames.submitted;
-        let mut delivered = first;
-        let mut times = times.into_iter().fuse();
+        let (mut in_flight, mut delivered) = (VecDeque::new(), 0);
+        let mut times = times.into_iter();
         loop {
-            while self.frames.submitted - delivered < FRAMES_IN_FLIGHT
-                && let Some(time) = times.next()
-            {
-                self.submit_at(time)?;
+            let next = times.next().map(|time| self.moment(time)).transpose()?;
+            // Settling takes the buffers of every frame in flight.
+            let kept = match &next {
+                Some(moment) if self.frames_for(moment) == 1 => FRAMES_IN_FLIGHT - 1,
+                _ => 0,
+            };
+            for frame in in_flight.drain(..in_flight.len().saturating_sub(kept)) {
+                each(delivered, self.frames.picture(frame)?)?;
+                delivered += 1;
             }
-            if delivered == self.frames.submitted {
-                return Ok(());
-            }
-            each(delivered - first, self.frames.picture(delivered)?)?;
-            delivered += 1;
+            let Some(moment) = next else { return Ok(()) };
+            self.submit(&moment)?;
+            in_flight.push_back(self.frames.submitted - 1);
+        }
+    }
+
+    /// How often `moment` is drawn. One that starts afresh may need several frames to settle.
+    fn frames_for(&self, moment: &Moment) -> u32 {
+        let (setup, exposure) = (&self.frames.setup, self.frames.stage.scene.post.exposure);
+        match moment.elapsed {
+            None if setup.is_jittered => JITTERS,
+            // The resolve goes by the exposure of the frame before.
+            None if setup.samples > 1 && exposure == Exposure::Auto => 2,
+            _ => 1,
         }
     }
 
@@ -171,12 +188,14 @@ impl Renderer {
         }
     }
 
-    /// Whether a frame depends on those before it.
+    /// Whether a picture depends on those before it. Kept shadow maps do not change it.
     pub(crate) fn has_history(&self) -> bool {
-        self.plan()
+        let mut kept = self
+            .plan()
             .resources
             .iter()
-            .any(|resource| resource.life == Life::History)
+            .filter(|resource| resource.life == Life::History);
+        kept.any(|resource| !resource.name.starts_with(shadows::ATLAS))
     }
 
     /// The stage's own camera at `time`, going on from the frame before.
@@ -190,7 +209,7 @@ impl Renderer {
             .replace(time)
             .map(|previous| (time - previous) as f32);
         Ok(Moment {
-            camera: self.frames.stage.camera(self.aspect),
+            camera: self.frames.stage.camera_at(self.aspect, time),
             time,
             elapsed: elapsed.filter(|&seconds| seconds >= 0.0),
         })
@@ -198,7 +217,12 @@ impl Renderer {
 
     /// Starts a frame without waiting for it. Returns the CPU's time to prepare and record it.
     pub(crate) fn submit(&mut self, moment: &Moment) -> Result<Duration> {
-        self.frames.submit(moment, None)
+        if moment.elapsed.is_none() {
+            self.frames.past.temporal = None;
+        }
+        (0..self.frames_for(moment))
+            .map(|_| self.frames.submit(moment, None))
+            .sum()
     }
 
     pub(crate) fn submit_at(&mut self, time: f64) -> Result<Duration> {
@@ -211,7 +235,7 @@ impl Renderer {
         anyhow::ensure!(!moments.is_empty(), "there is no frame to render yet");
         for (index, moment) in moments.iter().enumerate() {
             let elapsed = moment.elapsed.filter(|_| index > 0);
-            self.frames.submit(&Moment { elapsed, ..*moment }, None)?;
+            self.submit(&Moment { elapsed, ..*moment })?;
         }
         self.frames.picture(self.frames.submitted - 1)
     }
@@ -286,5 +310,8 @@ fn warn_of_ignored_settings(stage: &Stage) {
     let settings = &stage.scene.render;
     if settings.ssao && settings.lighting == Lighting::Forward {
         log::warn!("forward lighting has no G-buffer, so it goes without SSAO");
+    }
+    if settings.threads > 1 && settings.lighting == Lighting::Forward {
+        log::warn!("forward lighting has no geometry subpass, so it ignores render.threads");
     }
 }

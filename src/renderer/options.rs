@@ -69,6 +69,8 @@ pub enum Show {
     LightCount,
     /// Position, normal, albedo and specular, side by side.
     GBuffer,
+    /// The pixels that multisampling shades once a sample; with 4 samples if it is off.
+    Edges,
 }
 
 impl Show {
@@ -84,6 +86,7 @@ impl Show {
         Self::Bloom,
         Self::LightCount,
         Self::GBuffer,
+        Self::Edges,
     ];
 
     /// The name that `--show` takes.
@@ -99,6 +102,7 @@ impl Show {
             Self::Bloom => "bloom",
             Self::LightCount => "light-count",
             Self::GBuffer => "gbuffer",
+            Self::Edges => "edges",
         }
     }
 }

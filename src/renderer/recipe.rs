@@ -7,11 +7,12 @@ use super::{Output, RenderOptions, Show};
 use crate::frame::{BufferId, ImageId, Target};
 use crate::passes::finish::Chain;
 use crate::passes::geometry::GBuffer;
+use crate::passes::resolve::{self, ToneWeights};
 use crate::passes::shading::{self, LightInputs, LocalLights};
 use crate::passes::user::Unpacked;
 use crate::passes::{
     Frame, bloom, compute_lighting, cull, effects, exposure, forward, geometry, lighting, shadows,
-    show, ssao, tone_map, trail, user,
+    show, skinning, ssao, taa, tone_map, trail, user,
 };
 use crate::scene::{Antialias, Exposure, Lighting, Post, PostInput};
 use crate::shaders::constant::Part;
@@ -24,8 +25,9 @@ const MOST_HALF_FLOAT_BLENDS: u32 = 32;
 pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Result<ImageId> {
     let raw = options.output == Output::Radiance;
     let post = frame.stage.scene.post.active();
+    frame.posed = skinning::add(frame);
     let part = match options.show {
-        None if raw => return Ok(radiance(frame).0),
+        None if raw => return Ok(radiance(frame, ToneWeights::default()).hdr),
         None => return picture(frame, &post),
         Some(shown @ (Show::Bright | Show::Bloom)) => return show_bloom(frame, shown, &post, raw),
         Some(Show::Ao) => None,
@@ -36,13 +38,14 @@ pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Resu
         Some(Show::Depth) => Some(Part::Depth),
         Some(Show::LightCount) => Some(Part::LightCount),
         Some(Show::GBuffer) => Some(Part::SideBySide),
+        Some(Show::Edges) => Some(Part::Edges),
     };
     let tiles = if options.show == Some(Show::LightCount) {
         cull::add(frame)
     } else {
         None
     };
-    let depth = frame.image("depth", frame.device.choices.depth);
+    let depth = frame.attachment("depth", frame.device.choices.depth);
     let gbuffer = geometry::add(frame, depth, None);
     Ok(match part {
         Some(part) => show::gbuffer(frame, &gbuffer, tiles, part, raw),
@@ -53,8 +56,16 @@ pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Resu
     })
 }
 
-/// The HDR image, and the G-buffer if the mode has one.
-fn radiance(frame: &mut Frame<'_>) -> (ImageId, Option<GBuffer>) {
+/// What drawing the scene leaves.
+struct Drawn {
+    /// With one sample.
+    hdr: ImageId,
+    depth: ImageId,
+    motion: Option<ImageId>,
+    gbuffer: Option<GBuffer>,
+}
+
+fn radiance(frame: &mut Frame<'_>, weights: ToneWeights) -> Drawn {
     let (settings, setup) = (frame.stage.scene.render, frame.setup);
     let mode = settings.lighting;
     let tiles = if mode == Lighting::Tiled {
@@ -64,8 +75,8 @@ fn radiance(frame: &mut Frame<'_>) -> (ImageId, Option<GBuffer>) {
     };
     let shadow_atlas = shadows::add(frame);
     let mut inputs = LightInputs::new(frame, shadow_atlas, tiles);
-    let hdr = frame.image("hdr", hdr_format(frame));
-    let depth = frame.image("depth", depth_format(frame));
+    let hdr = frame.attachment("hdr", hdr_format(frame));
+    let depth = frame.attachment("depth", depth_format(frame));
 
     let gbuffer = (mode != Lighting::Forward).then(|| {
         // With nothing to write there, the geometry subpass leaves the HDR target alone,
@@ -80,35 +91,61 @@ fn radiance(frame: &mut Frame<'_>) -> (ImageId, Option<GBuffer>) {
         gbuffer
     });
     forward::add(frame, &inputs, hdr, depth);
-    (hdr, gbuffer)
+    let motion = setup
+        .is_jittered
+        .then(|| taa::add_motion(frame, depth))
+        .flatten();
+    Drawn {
+        hdr: resolve::add(frame, hdr, weights),
+        depth,
+        motion,
+        gbuffer,
+    }
 }
 
 /// Radiance after the steps that come before bloom, and what the user's passes have asked for.
-fn before_bloom(frame: &mut Frame<'_>, post: &Post) -> Result<(ImageId, Unpacked)> {
-    let (hdr, gbuffer) = radiance(frame);
+fn before_bloom(
+    frame: &mut Frame<'_>,
+    post: &Post,
+    exposure: Option<BufferId>,
+) -> Result<(ImageId, Unpacked)> {
+    let weights = ToneWeights::new(post, exposure);
+    let Drawn {
+        hdr,
+        depth,
+        motion,
+        gbuffer,
+    } = radiance(frame, weights);
     let mut users = frame.stage.user_passes.iter();
     let unpacked = match users.any(|user| UserBinding::GBUFFER.iter().any(|&part| user.has(part))) {
         true => {
             // Forward lighting draws a G-buffer for them alone.
             let gbuffer = gbuffer.unwrap_or_else(|| {
-                let depth = frame.image("geometry depth", frame.device.choices.depth);
+                let depth = frame.attachment("geometry depth", frame.device.choices.depth);
                 geometry::add(frame, depth, None)
             });
             Unpacked::add(frame, &gbuffer)
         }
         false => Unpacked::default(),
     };
-    let hdr = user::add(frame, PostInput::Hdr, hdr, &unpacked)?;
+    let mut hdr = user::add(frame, PostInput::Hdr, hdr, &unpacked)?;
+    if frame.setup.is_jittered {
+        hdr = taa::add(frame, hdr, depth, motion, weights);
+    }
     Ok((trail::add(frame, hdr, post.trail), unpacked))
 }
 
 fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
-    let automatic = post.exposure == Exposure::Auto;
+    let exposure = (post.exposure == Exposure::Auto).then(|| exposure::buffer(frame));
     let unlit = frame.stage.batches.iter().any(|batch| batch.material.unlit);
-    let metered = (automatic && unlit).then(|| meter_without_unlit(frame));
-    let (hdr, unpacked) = before_bloom(frame, post)?;
+    if let Some(exposure) = exposure.filter(|_| unlit) {
+        meter_without_unlit(frame, exposure);
+    }
+    let (hdr, unpacked) = before_bloom(frame, post, exposure)?;
     let bloom = (post.bloom.strength > 0.0).then(|| bloom::add(frame, hdr, &post.bloom));
-    let exposure = metered.or_else(|| automatic.then(|| exposure::add(frame, hdr)));
+    if let Some(exposure) = exposure.filter(|_| !unlit) {
+        exposure::add(frame, hdr, exposure);
+    }
 
     let fxaa = post.antialias == Antialias::Fxaa;
     let users = (frame.stage.user_passes.iter()).any(|user| user.on == PostInput::Encoded);
@@ -132,17 +169,16 @@ fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
 
 /// An unlit surface has to know the exposure before it is drawn, and must not sway it.
 /// So the scene is drawn once more beforehand, with those surfaces black.
-fn meter_without_unlit(frame: &mut Frame<'_>) -> BufferId {
+fn meter_without_unlit(frame: &mut Frame<'_>, exposure: BufferId) {
     frame.unlit_exposure = Some(Target::Blank);
-    let (hdr, _) = radiance(frame);
-    let exposure = exposure::add(frame, hdr);
+    let hdr = radiance(frame, ToneWeights::default()).hdr;
+    exposure::add(frame, hdr, exposure);
     frame.unlit_exposure = Some(exposure.into());
-    exposure
 }
 
 fn show_bloom(frame: &mut Frame<'_>, shown: Show, post: &Post, raw: bool) -> Result<ImageId> {
     let settings = frame.stage.scene.post.bloom;
-    let (hdr, _) = before_bloom(frame, post)?;
+    let (hdr, _) = before_bloom(frame, post, None)?;
     if shown == Show::Bright {
         let bright = bloom::extract(frame, hdr, &settings, 1);
         return Ok(show::image(frame, bright, None, raw));
@@ -179,7 +215,10 @@ fn hdr_format(frame: &Frame<'_>) -> Format {
 
 fn depth_format(frame: &Frame<'_>) -> Format {
     let (stage, choices) = (frame.stage, frame.device.choices);
-    let stencil = stage.scene.render.lighting == Lighting::Stencil
+    let mode = stage.scene.render.lighting;
+    let marks_edges =
+        frame.setup.samples > 1 && ![Lighting::Compute, Lighting::Forward].contains(&mode);
+    let stencil = (mode == Lighting::Stencil || marks_edges)
         || stage.batches.iter().any(|batch| batch.outline.is_some());
     if stencil {
         choices.depth_stencil

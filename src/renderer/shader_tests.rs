@@ -13,7 +13,6 @@ use crate::plan::{Barriers, Life, Start, Style, Use};
 use crate::scene::setting::{Setting, Settings, Widget};
 use crate::scene::{Post, RenderSettings};
 use crate::shaders::{self, Specialization, binding, constant};
-use crate::snapshot::Setup;
 
 /// Each value of each setting that could bring a pass with it, as `--set` takes them.
 fn assignments<T: Settings>(table: &str) -> Vec<String> {
@@ -50,7 +49,7 @@ fn assignments<T: Settings>(table: &str) -> Vec<String> {
 fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
     let folder = tempfile::tempdir().unwrap();
     let own = folder.path().join("own.comp");
-    let glsl = "#version 450\nuniform sampler2D history, depth; uniform writeonly image2D target; void main() {}";
+    let glsl = "#version 450\nuniform sampler2D history; uniform sampler2D depth; uniform writeonly image2D target; void main() {}";
     std::fs::write(&own, glsl).unwrap();
     let own = format!(
         "post.shaders.0={{ file = '{}', on = 'encoded' }}",
@@ -102,7 +101,7 @@ fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
                         show: *show,
                         ..options()
                     };
-                    let setup = Setup::new(&stage, options.size);
+                    let setup = super::support::setup_for(&gpu.device, &stage, &options);
                     let mut frame = Frame::new(&gpu.device, &stage, &setup);
                     in_flight::declare(&mut frame, &options, destination).unwrap();
                     // With full barriers there is nothing to prune, which is quicker.

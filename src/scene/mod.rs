@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 pub use crate::plan::{Barriers, Layouts, Rendering};
 pub use camera::{Camera, Framing};
 pub use light::{Light, LightKind, Swarm};
-pub use object::{Grid, MaterialOverride, MeshData, MeshSource, Object};
+pub use object::{AnimationChoice, Grid, MaterialOverride, MeshData, MeshSource, Object};
 pub use post::{
     Antialias, Bloom, BloomExtract, BloomMethod, Effect, Exposure, Gamma, Post, ToneMap,
 };

@@ -29,6 +29,8 @@ pub struct Object {
     pub outline: Option<Vec3>,
     /// Whether the model's own lights cast shadows.
     pub light_shadows: bool,
+    /// The glTF animation that it plays, in a loop. Without one, it keeps its rest pose.
+    pub animation: Option<AnimationChoice>,
     /// Overrides the model's own materials.
     pub material: MaterialOverride,
 }
@@ -44,9 +46,24 @@ impl Default for Object {
             grid: None,
             outline: None,
             light_shadows: false,
+            animation: None,
             material: MaterialOverride::default(),
         }
     }
+}
+
+/// One of a model's animations.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(
+    untagged,
+    expecting = "expected an animation's name, or its number from 0"
+)]
+#[non_exhaustive]
+pub enum AnimationChoice {
+    /// Its place in the file, from 0.
+    Index(usize),
+    /// Its name there.
+    Name(String),
 }
 
 /// Where an object's triangles come from.

@@ -154,6 +154,8 @@ pub enum Antialias {
     None,
     /// Fast approximate anti-aliasing.
     Fxaa,
+    /// Temporal anti-aliasing: each frame is jittered, and averaged with those before.
+    Taa,
 }
 
 /// A filter on the gamma-encoded picture. Each clamps to 0..1 and repeats the edge pixels.

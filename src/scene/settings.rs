@@ -94,7 +94,7 @@ impl Lighting {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Submission {
-    /// Whichever is likely to be fastest.
+    /// As `Instanced`, but for a driver on the CPU the host first culls hidden triangles.
     Auto,
     /// One draw for each run of neighbouring instances.
     Instanced,
@@ -128,6 +128,8 @@ settings! {
         transparency: bool = true => Control::new("Transparency");
         /// `false` ignores every object's `outline`.
         outlines: bool = true => Control::new("Outlines");
+        /// The samples in each pixel of the G-buffer: 1, 2, 4 or 8.
+        samples: u32 = 1 => Control::new("Multisampling").within(1.0, 8.0).widget(Widget::OneOf(&[1, 2, 4, 8]));
         /// Draws simplified meshes where the error is under a pixel.
         lod: bool = true => Control::new("Levels of detail");
         /// Texels along a cascade or a spot's shadow map; a point light's faces have half.
@@ -150,6 +152,8 @@ settings! {
 
         /// Instanced draws, a call for each instance, or those in multi-draw indirect calls.
         submission: Submission = Submission::Auto => Control::new("Submission").under("Draws");
+        /// How many threads record the geometry subpass, each into a secondary command buffer.
+        threads: u32 = 1 => Control::new("Threads").within(1.0, 64.0).slider(1.0, 16.0);
     }
 }
 

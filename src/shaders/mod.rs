@@ -12,7 +12,7 @@ mod typed;
 pub(crate) use generated::*;
 pub(crate) use module::Shader;
 pub(crate) use reflect::{BindingInfo, Interface, MemberType, ScalarKind};
-pub(crate) use typed::{Binding, Block, Specialization, Variant};
+pub(crate) use typed::{Binding, Block, Constant, Scalar, Specialization, Variant};
 
 #[allow(dead_code, unused_imports, reason = "some names are only for shaders")]
 mod generated {

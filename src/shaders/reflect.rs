@@ -44,6 +44,7 @@ pub(crate) struct BindingInfo {
     pub compares: bool,
     /// Whether it is one 2D image, with one layer and one sample.
     pub is_plain_2d: bool,
+    pub is_multisampled: bool,
     pub input_attachment_index: Option<u32>,
 }
 
@@ -228,6 +229,7 @@ fn binding(
         holds: None,
         compares: false,
         is_plain_2d: false,
+        is_multisampled: false,
         input_attachment_index: None,
     };
     match (ty, descriptor) {
@@ -236,13 +238,16 @@ fn binding(
             info.holds = scalar_kind(&image.scalar_ty);
             info.compares = image.is_depth == Some(true);
             info.is_plain_2d = image.dim == Dim::Dim2D && !image.is_array && !image.is_multisampled;
+            info.is_multisampled = image.is_multisampled;
         }
         (Type::StorageImage(image), _) => {
             info.format = format(image.fmt);
             info.is_plain_2d = image.dim == Dim::Dim2D && !image.is_array && !image.is_multisampled;
+            info.is_multisampled = image.is_multisampled;
         }
         (Type::SubpassData(input), DescriptorType::InputAttachment(index)) => {
             info.holds = scalar_kind(&input.scalar_ty);
+            info.is_multisampled = input.is_multisampled;
             info.input_attachment_index = Some(*index);
         }
         _ => {}

@@ -42,6 +42,10 @@ impl<T> Constant<T> {
     pub(super) const fn new(name: &'static str) -> Self {
         Self(name, PhantomData)
     }
+
+    pub fn name(&self) -> &'static str {
+        self.0
+    }
 }
 
 /// What a specialisation constant can hold.

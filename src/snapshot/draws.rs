@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use glam::{Mat3, Mat4, Vec3, Vec4, Vec4Swizzles};
 
-use super::Setup;
+use super::World;
 use super::receivers::side_planes;
-use crate::stage::{AlphaMode, Batch, Instance, Lod, Stage};
+use crate::stage::{Aabb, AlphaMode, Batch, Instance, Lod};
 
 /// Neighbouring instances of one batch, at one level of detail.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,14 +15,16 @@ pub(crate) struct Draw {
     pub lod: usize,
     pub mirrored: bool,
     pub instances: Range<u32>,
-    distance: f32,
+    /// Its part of the snapshot's own indices, in place of the whole level.
+    pub indices: Option<Range<u32>>,
+    pub distance: f32,
 }
 
 /// A box around an instance, and a sphere around that.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Placement {
-    center: Vec3,
-    half_sides: Mat3,
+pub(crate) struct Placement {
+    pub center: Vec3,
+    pub half_sides: Mat3,
     radius: f32,
     /// The most that the transform stretches anything.
     scale: f32,
@@ -30,8 +32,8 @@ pub(super) struct Placement {
 }
 
 impl Placement {
-    pub fn new(batch: &Batch, instance: &Instance) -> Self {
-        let (bounds, matrix) = (&batch.mesh.bounds, instance.transform.matrix3);
+    pub fn new(bounds: &Aabb, instance: &Instance) -> Self {
+        let matrix = instance.transform.matrix3;
         let center = instance.transform.transform_point3(bounds.center());
         let reach = |corner: Vec3| matrix.mul_vec3(corner - bounds.center()).length();
         Self {
@@ -44,6 +46,15 @@ impl Placement {
                 .max(matrix.y_axis.length())
                 .max(matrix.z_axis.length()),
             mirrored: matrix.as_dmat3().determinant() < 0.0,
+        }
+    }
+
+    /// For a mesh that its pose has stretched, and perhaps mirrored.
+    pub fn deformed(self, stretch: f32, mirrored: bool) -> Self {
+        Self {
+            scale: self.scale * stretch,
+            mirrored: self.mirrored != mirrored,
+            ..self
         }
     }
 }
@@ -86,7 +97,7 @@ impl Sight {
             .all(|plane| plane.dot(center.extend(1.0)) >= -radius)
     }
 
-    fn sees_instance(&self, placement: &Placement) -> bool {
+    pub fn sees_instance(&self, placement: &Placement) -> bool {
         let center = (placement.center - self.origin).extend(1.0);
         self.planes.iter().all(|plane| {
             let reach = (placement.half_sides.transpose() * plane.xyz())
@@ -104,74 +115,95 @@ impl Sight {
         lods.iter().rposition(|lod| lod.error < pixel).unwrap_or(0)
     }
 
-    /// The instances of a batch that are in sight, each as a draw of its own, with its radius.
-    fn visible(
+    /// One instance, as a draw of its own.
+    pub fn draw(&self, world: &World<'_>, batch: usize, instance: u32) -> Draw {
+        let (stage, placement) = (world.stage, &world.placements(batch)[instance as usize]);
+        let Batch { mesh, material, .. } = &stage.batches[batch];
+        // Sorting by the far side puts floors and walls after what stands before them.
+        let beyond = if material.alpha == AlphaMode::Blend {
+            0.0
+        } else {
+            placement.radius
+        };
+        Draw {
+            batch,
+            lod: if stage.scene.render.lod {
+                self.lod(&mesh.lods, placement)
+            } else {
+                0
+            },
+            mirrored: placement.mirrored,
+            instances: instance..instance + 1,
+            indices: None,
+            distance: placement.center.distance(self.origin) + beyond,
+        }
+    }
+
+    /// The instances in sight, of the batches that are `wanted`.
+    pub fn visible(
         &self,
-        stage: &Stage,
-        setup: &Setup,
-        batch: usize,
-        camera: &Self,
-    ) -> impl Iterator<Item = (Draw, f32)> {
-        let placements = (0..).zip(&setup.placements[batch]);
-        placements
-            .filter(|(_, placement)| self.sees_instance(placement))
-            .map(move |(index, placement)| {
-                // A mesh would shadow itself in blotches if its caster were another level of it.
-                let judge = if camera.sees_instance(placement) {
-                    camera
-                } else {
-                    self
-                };
-                let draw = Draw {
-                    batch,
-                    lod: if stage.scene.render.lod {
-                        judge.lod(&stage.batches[batch].mesh.lods, placement)
-                    } else {
-                        0
-                    },
-                    mirrored: placement.mirrored,
-                    instances: index..index + 1,
-                    distance: placement.center.distance(self.origin),
-                };
-                (draw, placement.radius)
+        world: &World<'_>,
+        wanted: impl Fn(&Batch) -> bool,
+    ) -> impl Iterator<Item = Draw> {
+        let batches = world.stage.batches.iter().enumerate();
+        batches
+            .filter(move |(_, batch)| wanted(batch))
+            .flat_map(move |(batch, _)| {
+                let placements = (0..).zip(world.placements(batch));
+                placements
+                    .filter(|(_, placement)| self.sees_instance(placement))
+                    .map(move |(instance, _)| self.draw(world, batch, instance))
             })
     }
 }
 
-fn batches(stage: &Stage, blended: bool) -> impl Iterator<Item = usize> {
-    (0..stage.batches.len())
-        .filter(move |&batch| (stage.batches[batch].material.alpha == AlphaMode::Blend) == blended)
+pub(super) fn is_opaque(batch: &Batch) -> bool {
+    batch.material.alpha != AlphaMode::Blend
 }
 
-/// Near things come first, so that the depth test spares the shading of what they hide.
-pub(super) fn opaque(stage: &Stage, setup: &Setup, sight: &Sight, camera: &Sight) -> Vec<Draw> {
-    let mut groups: Vec<Vec<Draw>> = Vec::new();
-    for batch in batches(stage, false) {
-        let mut draws: Vec<Draw> = Vec::new();
-        for (mut draw, radius) in sight.visible(stage, setup, batch, camera) {
-            // Sorting by the far side puts floors and walls after what stands before them.
-            draw.distance += radius;
-            match draws.last_mut() {
-                Some(last)
-                    if (last.instances.end, last.lod, last.mirrored)
-                        == (draw.instances.start, draw.lod, draw.mirrored) =>
-                {
-                    last.instances.end += 1;
-                    last.distance = last.distance.min(draw.distance);
-                }
-                _ => draws.push(draw),
+pub(super) fn opaque(world: &World<'_>, sight: &Sight) -> Vec<Draw> {
+    front_to_back(sight.visible(world, is_opaque))
+}
+
+/// Joins neighbouring instances, and keeps each batch's draws together. Near things come first,
+/// so that the depth test spares the shading of what they hide.
+pub(super) fn front_to_back(singles: impl Iterator<Item = Draw>) -> Vec<Draw> {
+    let mut draws: Vec<Draw> = Vec::new();
+    for draw in singles {
+        match draws.last_mut() {
+            Some(last)
+                if (last.batch, last.instances.end, last.lod, last.mirrored)
+                    == (draw.batch, draw.instances.start, draw.lod, draw.mirrored)
+                    && last.indices == draw.indices =>
+            {
+                last.instances.end += 1;
+                last.distance = last.distance.min(draw.distance);
             }
+            _ => draws.push(draw),
         }
-        draws.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-        groups.extend((!draws.is_empty()).then_some(draws));
     }
-    groups.sort_by(|a, b| a[0].distance.total_cmp(&b[0].distance));
-    groups.concat()
+    let mut batches = Vec::from_iter(draws.chunk_by_mut(|a, b| a.batch == b.batch));
+    for draws in &mut batches {
+        draws.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    }
+    batches.sort_by(|a, b| a[0].distance.total_cmp(&b[0].distance));
+    batches
+        .into_iter()
+        .flat_map(|draws| draws.iter().cloned())
+        .collect()
 }
 
-pub(super) fn transparent(stage: &Stage, setup: &Setup, sight: &Sight) -> Vec<Draw> {
-    let visible = batches(stage, true).flat_map(|batch| sight.visible(stage, setup, batch, sight));
-    let mut draws: Vec<Draw> = visible.map(|(draw, _)| draw).collect();
+pub(super) fn transparent(world: &World<'_>, sight: &Sight) -> Vec<Draw> {
+    let mut draws = Vec::from_iter(sight.visible(world, |batch| !is_opaque(batch)));
     draws.sort_by(|a, b| b.distance.total_cmp(&a.distance));
     draws
+}
+
+/// The most that any of them strays from its full mesh.
+pub(super) fn lod_error<'a>(world: &World<'_>, draws: impl Iterator<Item = &'a Draw>) -> f32 {
+    let error = |draw: &Draw| {
+        let scale = world.placements(draw.batch)[draw.instances.start as usize].scale;
+        world.stage.batches[draw.batch].mesh.lods[draw.lod].error * scale
+    };
+    draws.map(error).fold(0.0, f32::max)
 }

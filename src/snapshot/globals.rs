@@ -42,6 +42,8 @@ impl Globals {
             sky_light: setup.sky_light.into(),
             last_reflection: sky.map_or(0, |sky| sky.reflections.levels.len() - 1) as f32,
             reach: view.reach,
+            frames_before: 0,
+            lod_error: 0.0,
             irradiance: sky.map_or([Vec4::ZERO; 9], |sky| {
                 sky.irradiance.map(|factor| factor.extend(0.0))
             }),

@@ -4,10 +4,10 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
 use super::setup::is_local;
-use super::{Setup, View};
+use super::{View, World};
 use crate::scene::LightKind;
 use crate::shaders::limit;
-use crate::stage::{Lamp, Stage};
+use crate::stage::Lamp;
 
 const DEPTH_BINS: usize = limit::DEPTH_BINS as usize;
 /// A marker's radiance; over the usual bloom threshold, so that it glows.
@@ -47,6 +47,8 @@ pub(crate) struct VisibleLights {
     /// A sphere in view space around each local light.
     pub bounds: Vec<Vec4>,
     pub shadowed: u32,
+    /// Where those are in the world, which a move of the eye must not round differently.
+    pub shadow_origins: Vec<Vec3>,
     /// For each slice of depth, the first local light that may reach it and one past the last.
     /// The first and the last slice are empty, and stand for all that is nearer and further.
     pub bins: Vec<[u32; 2]>,
@@ -58,15 +60,18 @@ pub(crate) struct VisibleLights {
 }
 
 impl VisibleLights {
-    pub(super) fn new(stage: &Stage, setup: &Setup, view: &View, time: f64) -> Self {
+    pub(super) fn new(world: &World<'_>, view: &View) -> Self {
         let sight = view.sight();
         let mut lights = Self::default();
         let (mut local, mut directional, mut shadowed) = (
-            Vec::with_capacity(setup.local_lights as usize),
+            Vec::with_capacity(world.setup.local_lights as usize),
             Vec::new(),
             Vec::new(),
         );
-        for mut lamp in stage.lights.at(time) {
+        for mut lamp in world.stage.lights.at(world.time, &world.poses) {
+            lights
+                .shadow_origins
+                .extend(lamp.shadow.then_some(lamp.position));
             lamp.position -= view.eye;
             if lamp.marker {
                 let marker = Marker::new(&lamp);

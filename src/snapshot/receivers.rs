@@ -82,7 +82,7 @@ pub(super) fn side_planes(clip_from_world: Mat4) -> [Vec4; 4] {
 }
 
 /// What is left of a convex polygon in front of all the planes.
-fn clip(polygon: Vec<Vec3>, planes: &[Vec4]) -> Vec<Vec3> {
+pub(super) fn clip(polygon: Vec<Vec3>, planes: &[Vec4]) -> Vec<Vec3> {
     planes.iter().fold(polygon, |polygon, plane| {
         let mut kept = Vec::new();
         for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {

@@ -5,6 +5,7 @@ use glam::Vec3;
 use super::draws::Placement;
 use super::shadows::Atlas;
 use super::sorting::Sorting;
+use super::visibility::Visibility;
 use crate::scene::LightKind;
 use crate::stage::{AlphaMode, Lamp, MapSlot, Shading, Stage};
 
@@ -15,6 +16,11 @@ const MOST_TILES: u64 = 1 << 18;
 
 pub(crate) struct Setup {
     pub size: [u32; 2],
+    /// Of each pixel that the scene is drawn into.
+    pub samples: u32,
+    /// For temporal anti-aliasing.
+    pub is_jittered: bool,
+    pub(super) visibility: Option<Visibility>,
     /// Point and spot lights without shadows: those that the lighting modes cull.
     pub local_lights: u32,
     pub directional_lights: u32,
@@ -69,6 +75,9 @@ impl Setup {
         let mut setup = Self {
             shared_shininess: shininess.map(|shininess| shininess as u32),
             size,
+            samples: 1,
+            is_jittered: false,
+            visibility: None,
             local_lights: count(is_local),
             directional_lights: count(|lamp| !lamp.shadow && !is_local(lamp)),
             shadowed_lights: count(|lamp| lamp.shadow),
@@ -96,7 +105,7 @@ impl Setup {
                     batch
                         .instances
                         .iter()
-                        .map(|instance| Placement::new(batch, instance))
+                        .map(|instance| Placement::new(&batch.mesh.bounds, instance))
                         .collect()
                 })
                 .collect(),
@@ -107,6 +116,21 @@ impl Setup {
             setup.tile_shift += 1;
         }
         setup
+    }
+
+    /// Has each frame find the triangles that can be seen, if there are enough for that to pay.
+    /// The rasteriser snaps vertices to `subpixel_bits`.
+    pub fn cull_triangles(&mut self, stage: &Stage, subpixel_bits: u32) {
+        self.visibility = Visibility::new(stage, self.size, subpixel_bits);
+    }
+
+    /// The most that a snapshot's own indices can have.
+    pub fn most_frame_triangles(&self) -> usize {
+        self.sorting.most_triangles
+            + self
+                .visibility
+                .as_ref()
+                .map_or(0, |visibility| visibility.most_triangles)
     }
 
     pub fn tiles(&self) -> [u32; 2] {

@@ -1,14 +1,17 @@
-//! Where each shadow map lies in the atlas, and what it sees.
+//! Where each shadow map lies in the atlas, and whether this frame has to draw it.
+//!
+//! What a map holds follows from its `Contents` alone, whatever frames came before. So a map
+//! whose contents are the same is kept, and a sequence equals its frames rendered singly.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, Vec2, Vec3};
 
 use super::draws::{self, Sight};
 use super::receivers::Receivers;
-use super::view::{perspective, view_from_world};
-use super::{Draw, Setup, View, VisibleLights};
-use crate::scene::{Camera, LightKind};
-use crate::stage::{Aabb, Lamp, Stage};
+use super::shadow_projection::{BORDER, FADE_START, Projection};
+use super::{Draw, View, VisibleLights, World};
+use crate::scene::LightKind;
+use crate::stage::{Aabb, Batch, Lamp, Stage};
 
 const CASCADES: usize = 4;
 /// In the order that `shadows.glsl` picks them.
@@ -20,12 +23,15 @@ const CUBE_FACES: [Vec3; 6] = [
     Vec3::Z,
     Vec3::NEG_Z,
 ];
-/// Texels around what a map must cover, for the filter and the normal offset.
-const BORDER: f32 = 6.0;
-/// A cascade starts at this share of the depth where the one before ends, which fades into it.
-const FADE_START: f32 = 0.9;
 /// One map would be too stretched for a spot that is wider than this.
 const WIDEST_SPOT: f32 = 1.05;
+/// What is drawn of a map grows in steps of this share of its side.
+const GROWTH: f32 = 1.0 / 8.0;
+/// A caster may stray by this many texels from its full mesh.
+const LOD_TEXELS: f32 = 0.5;
+
+/// The first texel, and the one past the last.
+type Rect = [UVec2; 2];
 
 /// All shadow maps share one image, so that one render pass draws them and one sampler reads them.
 #[derive(Default)]
@@ -88,115 +94,168 @@ pub(crate) struct ShadowData {
     _padding: [u32; 2],
 }
 
-/// The part of a map that pixels in view may look up. The rest is not drawn.
-pub(crate) struct ShadowMap {
+/// A map that has to be drawn.
+pub(crate) struct StaleMap {
+    /// From positions relative to `origin`.
     pub clip_from_world: Mat4,
-    pub corner: [u32; 2],
-    pub size: [u32; 2],
+    pub origin: Vec3,
+    pub viewport: Rect,
+    /// The part that pixels in view may look up.
+    pub scissor: Rect,
     pub draws: Vec<Draw>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Contents {
+    projection: Projection,
+    /// Of the poses, if the map sees anything animated.
+    time: Option<f64>,
+}
+
+/// What the atlas has of one map.
+#[derive(Clone, Copy)]
+pub(super) struct Held {
+    contents: Contents,
+    drawn: Rect,
 }
 
 #[derive(Default)]
 pub(crate) struct Shadows {
     pub data: Vec<ShadowData>,
-    pub maps: Vec<ShadowMap>,
+    pub stale: Vec<StaleMap>,
+    /// For each map, once the stale ones are drawn.
+    pub(super) held: Vec<Option<Held>>,
     /// The depth at which each cascade ends.
     pub cascade_ends: [f32; CASCADES],
 }
 
 impl Shadows {
     pub(super) fn new(
-        stage: &Stage,
-        setup: &Setup,
+        world: &World<'_>,
         view: &View,
         lights: &mut VisibleLights,
+        held: &[Option<Held>],
     ) -> Self {
         let mut shadows = Self::default();
         if lights.shadowed == 0 {
             return shadows;
         }
-        let bounds = if stage.bounds.is_empty() {
+        let tiles = &world.setup.atlas.tiles;
+        shadows.held = held.to_vec();
+        shadows.held.resize(tiles.len(), None);
+        let bounds = if world.bounds.is_empty() {
             Aabb::around([Vec3::ZERO, Vec3::ONE])
         } else {
-            stage.bounds
+            world.bounds
         };
         let splits = cascade_splits(view, &bounds);
         shadows.cascade_ends = std::array::from_fn(|cascade| splits[cascade + 1]);
         let in_view = Receivers::new(view, &bounds, [view.near, splits[CASCADES]]);
-        let in_cascade = [0, 1, 2, 3].map(|index| {
-            Receivers::new(
-                view,
-                &bounds,
-                [splits[index] * FADE_START, splits[index + 1]],
-            )
-        });
+        let slices = [0, 1, 2, 3].map(|index| [splits[index] * FADE_START, splits[index + 1]]);
+        let in_cascade = slices.map(|slice| Receivers::new(view, &bounds, slice));
+
         let first = lights.lamps.len() - lights.shadowed as usize;
-        for (lamp, data) in lights.lamps[first..].iter().zip(&mut lights.data[first..]) {
+        let shadowed = lights.lamps[first..].iter().zip(&mut lights.data[first..]);
+        for ((lamp, data), &origin) in shadowed.zip(&lights.shadow_origins) {
             data.first_shadow = shadows.data.len() as f32;
             let count = map_count(lamp);
             for index in 0..count {
-                let (corner, side) = setup.atlas.tiles[shadows.data.len()];
-                let (clip_from_world, texel_size) = match count {
-                    CASCADES => cascade(
-                        view,
-                        &bounds,
-                        lamp.direction,
-                        [splits[index], splits[index + 1]],
-                        side as f32,
-                    ),
-                    1 => frustum(lamp, lamp.direction, lamp.cone[1].tan(), side as f32),
-                    _ => frustum(lamp, CUBE_FACES[index], 1.0, side as f32),
+                let (map, (corner, side)) = (shadows.data.len(), tiles[shadows.data.len()]);
+                let frustum = |direction, slope| {
+                    Projection::frustum(lamp, origin, direction, slope, side as f32)
                 };
+                let (projection, receivers) = match count {
+                    CASCADES => (
+                        Projection::cascade(
+                            view,
+                            &bounds,
+                            lamp.direction,
+                            slices[index],
+                            side as f32,
+                        ),
+                        &in_cascade[index],
+                    ),
+                    1 => (frustum(lamp.direction, lamp.cone[1].tan()), &in_view),
+                    _ => (frustum(CUBE_FACES[index], 1.0), &in_view),
+                };
+                let clip_from_eye = projection.clip_from_world
+                    * Mat4::from_translation(view.eye - projection.origin);
                 let half = side as f32 / 2.0;
                 let texels_from_clip =
                     Mat4::from_translation((UVec2::from(corner).as_vec2() + half).extend(0.0))
                         * Mat4::from_scale(Vec3::new(half, half, 1.0));
-                let rows = (texels_from_clip * clip_from_world).transpose();
                 shadows.data.push(ShadowData {
-                    rows,
-                    texel_size,
+                    rows: (texels_from_clip * clip_from_eye).transpose(),
+                    texel_size: projection.texel_size,
                     map_count: count as f32,
                     _padding: [0; 2],
                 });
-                let receivers = if count == CASCADES {
-                    &in_cascade[index]
-                } else {
-                    &in_view
-                };
-                if let Some(footprint) =
-                    receivers.footprint(clip_from_world).filter(|_| lamp.shadow)
+                if let Some(footprint) = receivers.footprint(clip_from_eye).filter(|_| lamp.shadow)
                 {
-                    let mut map = ShadowMap::cropped(clip_from_world, (corner, side), footprint);
-                    let sight = Sight::new(view.eye, map.clip_from_world, texel_size.recip());
-                    map.draws = draws::opaque(stage, setup, &sight, &view.sight());
-                    shadows.maps.push(map);
+                    shadows.update(world, map, projection, texels(footprint, side));
                 }
             }
         }
         shadows
     }
+
+    /// Sees to it that the `needed` part of a map is right.
+    fn update(&mut self, world: &World<'_>, map: usize, projection: Projection, needed: Rect) {
+        let Projection {
+            clip_from_world,
+            origin,
+            texel_size,
+        } = projection;
+        let sight = |matrix| Sight::new(origin, matrix, (LOD_TEXELS * texel_size).recip());
+        let is_animated = |batch: &Batch| batch.rig.is_some() && draws::is_opaque(batch);
+        let has_animated = sight(clip_from_world)
+            .visible(world, is_animated)
+            .next()
+            .is_some();
+        let contents = Contents {
+            projection,
+            time: has_animated.then_some(world.time),
+        };
+
+        let kept = self.held[map]
+            .filter(|held| held.contents == contents)
+            .map(|held| held.drawn);
+        let drawn = kept.map_or(needed, |[low, high]| {
+            [low.min(needed[0]), high.max(needed[1])]
+        });
+        if kept == Some(drawn) {
+            return;
+        }
+        self.held[map] = Some(Held { contents, drawn });
+        let (corner, side) = world.setup.atlas.tiles[map];
+        let in_atlas = |rect: Rect| rect.map(|texel| UVec2::from(corner) + texel);
+        self.stale.push(StaleMap {
+            clip_from_world,
+            origin,
+            viewport: in_atlas([UVec2::ZERO, UVec2::splat(side)]),
+            scissor: in_atlas(drawn),
+            draws: draws::opaque(world, &sight(crop(drawn, side) * clip_from_world)),
+        });
+    }
 }
 
-impl ShadowMap {
-    fn cropped(
-        clip_from_world: Mat4,
-        (corner, side): ([u32; 2], u32),
-        footprint: [Vec2; 2],
-    ) -> Self {
-        let half = side as f32 / 2.0;
-        let [low, high] = footprint.map(|edge| (edge + 1.0) * half);
-        let low = (low - BORDER).floor().max(Vec2::ZERO);
-        let size = (high + BORDER).ceil().min(Vec2::splat(2.0 * half)) - low;
-        let offset = (2.0 * (half - low) - size) / size;
-        let crop = Mat4::from_translation(offset.extend(0.0))
-            * Mat4::from_scale((2.0 * half / size).extend(1.0));
-        Self {
-            clip_from_world: crop * clip_from_world,
-            corner: (UVec2::from(corner) + low.as_uvec2()).into(),
-            size: size.as_uvec2().into(),
-            draws: Vec::new(),
-        }
-    }
+/// The texels around a footprint, which is within -1..1.
+fn texels([low, high]: [Vec2; 2], side: u32) -> Rect {
+    let step = (side as f32 * GROWTH).ceil();
+    let steps = |edge: Vec2, border: f32| ((edge + 1.0) * side as f32 / 2.0 + border) / step;
+    [steps(low, -BORDER).floor(), steps(high, BORDER).ceil()]
+        .map(|steps| (steps * step).as_uvec2().min(UVec2::splat(side)))
+}
+
+/// From a map's clip space to that of a part of it.
+fn crop(part: Rect, side: u32) -> Mat4 {
+    let (low, size, side) = (
+        part[0].as_vec2(),
+        (part[1] - part[0]).as_vec2(),
+        side as f32,
+    );
+    Mat4::from_translation(((side - 2.0 * low - size) / size).extend(0.0))
+        * Mat4::from_scale((side / size).extend(1.0))
 }
 
 /// Each cascade is the same factor deeper than the one before, as perspective asks.
@@ -208,62 +267,4 @@ fn cascade_splits(view: &View, bounds: &Aabb) -> [f32; CASCADES + 1] {
         0 => nearest,
         _ => start * (furthest / start).powf(split as f32 / CASCADES as f32),
     })
-}
-
-/// The matrix, and a texel's size at a distance of one.
-fn frustum(lamp: &Lamp, direction: Vec3, slope: f32, side: f32) -> (Mat4, f32) {
-    let slope = slope.max(1e-3) * side / (side - 2.0 * BORDER);
-    let near = (lamp.range / 2000.0)
-        .min(lamp.position.length() / 200.0)
-        .max(lamp.range * 1e-7);
-    let turned = Mat4::from_mat3(rotation(direction)) * Mat4::from_translation(-lamp.position);
-    (
-        perspective(Vec2::splat(slope), near) * turned,
-        2.0 * slope / side,
-    )
-}
-
-/// The matrix, and a texel's size.
-fn cascade(
-    view: &View,
-    bounds: &Aabb,
-    direction: Vec3,
-    [start, end]: [f32; 2],
-    side: f32,
-) -> (Mat4, f32) {
-    let turn = rotation(direction);
-    let scene = Aabb::around(bounds.corners().map(|corner| turn * (corner - view.eye)));
-    // A sphere around the slice has the same size whichever way the camera turns.
-    let (start, spread) = (start * FADE_START, view.slopes().length_squared());
-    let middle = ((start + end) / 2.0 * (1.0 + spread)).min(end);
-    let radius = ((end - middle).powi(2) + end * end * spread).sqrt();
-    let center = (turn * view.forward() * middle).truncate();
-    let (low, high) = (
-        scene.min.truncate().max(center - radius),
-        scene.max.truncate().min(center + radius),
-    );
-
-    // Sizes change in steps and the map moves by whole texels, so edges do not crawl.
-    let width = (2.0 * radius)
-        .min(scene.size().truncate().max_element())
-        .max(radius * 1e-4);
-    let steps = ((width / (side - 2.0 * BORDER - 2.0)).log2() * 4.0).ceil();
-    let texel = (steps / 4.0).exp2();
-    let eye = (turn * view.eye).truncate();
-    let center = (((low + high) / 2.0 + eye) / texel).round() * texel - eye;
-
-    // Depth spans the whole scene, since a caster can be far outside the view.
-    let margin = scene.size().length() * 0.01 + 4.0 * texel;
-    let depth = scene.size().z + 2.0 * margin;
-    let scale = Vec2::splat(2.0 / (texel * side)).extend(-1.0 / depth);
-    let offset = Vec4::from((-center.extend(scene.max.z + margin) * scale, 1.0));
-    let projection = Mat4 {
-        w_axis: offset,
-        ..Mat4::from_scale(scale)
-    };
-    (projection * Mat4::from_mat3(turn), texel)
-}
-
-fn rotation(direction: Vec3) -> Mat3 {
-    view_from_world(&Camera::new(Vec3::ZERO, direction))
 }

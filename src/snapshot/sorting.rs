@@ -1,10 +1,8 @@
 //! Orders the triangles within a blended mesh, so that near ones cover far ones.
 
-use std::ops::Range;
-
 use glam::Vec3;
 
-use super::Draw;
+use super::{Draw, World};
 use crate::stage::{AlphaMode, Batch, Mesh, Stage};
 
 /// Sorting more in one frame would take longer than drawing them.
@@ -16,18 +14,13 @@ pub(crate) struct Sorting {
     pub most_triangles: usize,
 }
 
-pub(crate) struct SortedTriangles {
-    pub indices: Vec<u32>,
-    /// For each blended draw, its part of `indices`, if it is sorted.
-    pub ranges: Vec<Option<Range<u32>>>,
-}
-
 impl Sorting {
     pub fn new(stage: &Stage) -> Self {
         // Tints multiply, which they do alike in any order.
         let needs_it = |batch: &Batch| {
             (batch.material.alpha == AlphaMode::Blend && batch.material.transmission == 0.0)
-                && (batch.is_surface() && !is_convex(&batch.mesh))
+                && (batch.is_surface()
+                    && (batch.mesh.deformation.bends() || !is_convex(&batch.mesh)))
         };
         let batches = Vec::from_iter(stage.batches.iter().map(needs_it));
         let sorted = stage.batches.iter().zip(&batches).filter(|(_, is)| **is);
@@ -40,12 +33,17 @@ impl Sorting {
     }
 
     /// `draws` are back to front. If there is not room for all, the nearest are served first.
-    pub(super) fn sort(&self, stage: &Stage, draws: &[Draw], eye: Vec3) -> SortedTriangles {
-        let (mut indices, mut ranges) = (Vec::<u32>::new(), vec![None; draws.len()]);
-        for (draw, range) in draws.iter().zip(&mut ranges).rev() {
+    pub(super) fn sort(
+        &self,
+        world: &World<'_>,
+        draws: &mut [Draw],
+        eye: Vec3,
+        indices: &mut Vec<u32>,
+    ) {
+        for draw in draws.iter_mut().rev() {
             let Batch {
                 mesh, instances, ..
-            } = &stage.batches[draw.batch];
+            } = &world.stage.batches[draw.batch];
             let triangles = mesh.lods[draw.lod].indices.as_chunks::<3>().0;
             if !self.batches[draw.batch]
                 || indices.len() / 3 + triangles.len() > self.most_triangles
@@ -53,13 +51,13 @@ impl Sorting {
                 continue;
             }
             let transform = instances[draw.instances.start as usize].transform;
+            let position = |index: u32| match world.pose(draw.batch) {
+                Some(pose) => pose.position(mesh, index as usize),
+                None => mesh.positions[index as usize],
+            };
             let mut order =
                 Vec::from_iter((0..).zip(triangles).map(|(number, triangle): (u32, _)| {
-                    let middle = triangle
-                        .map(|index| mesh.positions[index as usize])
-                        .iter()
-                        .sum::<Vec3>()
-                        / 3.0;
+                    let middle = triangle.map(position).iter().sum::<Vec3>() / 3.0;
                     // The bits of a positive float are in its own order.
                     (
                         !transform.transform_point3(middle).distance(eye).to_bits(),
@@ -73,9 +71,8 @@ impl Sorting {
                     .iter()
                     .flat_map(|&(_, number)| triangles[number as usize]),
             );
-            *range = Some(start..indices.len() as u32);
+            draw.indices = Some(start..indices.len() as u32);
         }
-        SortedTriangles { indices, ranges }
     }
 }
 

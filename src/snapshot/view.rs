@@ -18,6 +18,8 @@ pub(crate) struct View {
     pub near: f32,
     /// The distance to the camera's target: the scale of the scene.
     pub reach: f32,
+    /// Where in each pixel it is sampled, from the centre.
+    pub jitter: Vec2,
 }
 
 impl View {
@@ -38,6 +40,7 @@ impl View {
             // Floating-point depth is as precise far away as close by, so this can be tiny.
             near: scale / 1000.0,
             reach,
+            jitter: Vec2::ZERO,
         }
     }
 
@@ -52,12 +55,23 @@ impl View {
 
     /// From positions relative to the eye.
     pub fn clip_from_world(&self) -> Mat4 {
-        perspective(self.slopes(), self.near) * Mat4::from_mat3(self.view_from_world)
+        let mut projection = perspective(self.slopes(), self.near);
+        projection.z_axis -= (2.0 * self.jitter / self.size).extend(0.0).extend(0.0);
+        projection * Mat4::from_mat3(self.view_from_world)
+    }
+
+    /// The same, but x and y come out in pixels once they are divided by w.
+    pub fn pixel_from_world(&self) -> Mat4 {
+        let half = self.size / 2.0;
+        Mat4::from_translation(half.extend(0.0))
+            * Mat4::from_scale(half.extend(1.0))
+            * self.clip_from_world()
     }
 
     /// The ray through a point of the picture, one unit deep.
     pub fn ray(&self, pixel: Vec2) -> Vec3 {
-        self.view_from_world.transpose() * ((pixel - self.size / 2.0) / self.focal).extend(1.0)
+        self.view_from_world.transpose()
+            * ((pixel + self.jitter - self.size / 2.0) / self.focal).extend(1.0)
     }
 
     /// The least and the greatest depth of a box.

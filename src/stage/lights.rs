@@ -7,8 +7,8 @@ use glam::{Vec2, Vec3};
 use rand_core::{RngCore, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::Batch;
 use super::surfaces::Surfaces;
+use super::{Batch, Mount, Pose};
 use crate::scene::{Light, LightKind, Swarm};
 
 /// A light that reaches something.
@@ -32,7 +32,13 @@ pub(crate) struct Lamp {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lights {
     /// A swarm's lamp stands at its pivot here.
-    lamps: Vec<(Lamp, Option<[Arm; 2]>)>,
+    lamps: Vec<(Lamp, Option<Motion>)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Motion {
+    Swarm([Arm; 2]),
+    Node(Mount),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,11 +58,16 @@ impl Arm {
 
 impl Lights {
     /// Fails, naming the light, if one has no range and never falls to `cutoff`.
-    pub fn new(lights: &[Light], swarms: &[Swarm], batches: &[Batch], cutoff: f32) -> Result<Self> {
+    pub fn new(
+        lights: &[(Light, Option<Mount>)],
+        swarms: &[Swarm],
+        batches: &[Batch],
+        cutoff: f32,
+    ) -> Result<Self> {
         let mut lamps = Vec::new();
-        for (index, light) in lights.iter().enumerate() {
+        for (index, (light, mount)) in lights.iter().enumerate() {
             let lamp = Lamp::new(light, cutoff).with_context(|| format!("light.{index}"))?;
-            lamps.extend(lamp.map(|lamp| (lamp, None)));
+            lamps.extend(lamp.map(|lamp| (lamp, mount.map(Motion::Node))));
         }
         for (index, swarm) in swarms.iter().enumerate() {
             let mut random = Pcg32::seed_from_u64(swarm.seed);
@@ -65,7 +76,7 @@ impl Lights {
                 let own = (surfaces.as_ref()).and_then(|all| fitted(swarm, all, &mut random));
                 let (light, arms) = swarm_light(own.as_ref().unwrap_or(swarm), &mut random);
                 let lamp = Lamp::new(&light, cutoff).with_context(|| format!("swarm.{index}"))?;
-                lamps.extend(lamp.map(|lamp| (lamp, Some(arms))));
+                lamps.extend(lamp.map(|lamp| (lamp, Some(Motion::Swarm(arms)))));
             }
         }
         Ok(Self { lamps })
@@ -85,12 +96,24 @@ impl Lights {
         had
     }
 
-    /// The lamps where they are at `time` seconds.
-    pub fn at(&self, time: f64) -> impl Iterator<Item = Lamp> {
-        self.lamps.iter().map(move |&(mut lamp, arms)| {
-            if let Some([first, second]) = arms {
-                let offset = first.tip(time) + second.tip(time);
-                lamp.position += Vec3::new(offset.x, 0.0, offset.y);
+    pub fn has_swarm(&self) -> bool {
+        (self.lamps.last()).is_some_and(|(_, motion)| matches!(motion, Some(Motion::Swarm(_))))
+    }
+
+    /// The lamps where they are at `time` seconds, when the animations are in `poses`.
+    pub fn at(&self, time: f64, poses: &[Pose]) -> impl Iterator<Item = Lamp> {
+        self.lamps.iter().map(move |&(mut lamp, motion)| {
+            match motion {
+                Some(Motion::Swarm([first, second])) => {
+                    let offset = first.tip(time) + second.tip(time);
+                    lamp.position += Vec3::new(offset.x, 0.0, offset.y);
+                }
+                Some(Motion::Node(mount)) => {
+                    if let Some([position, direction, _]) = mount.axes(poses) {
+                        (lamp.position, lamp.direction) = (position, direction);
+                    }
+                }
+                None => {}
             }
             lamp
         })

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::Aabb;
+use super::{Aabb, Deformation};
 
 /// Each optional array is empty or as long as `positions`, and every index is in range.
 #[derive(Debug)]
@@ -21,6 +21,7 @@ pub(crate) struct Mesh {
     /// The full mesh, then ever coarser ones. Never empty.
     pub lods: Vec<Lod>,
     pub bounds: Aabb,
+    pub deformation: Deformation,
 }
 
 /// What the indices are a list of.

@@ -1,5 +1,6 @@
 //! A scene with its files read and its numbers checked: plain data and maths, no Vulkan.
 
+mod animation;
 mod bounds;
 mod lights;
 mod lut;
@@ -15,6 +16,10 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3};
 
 use crate::scene::{Camera, Framing, Scene};
+pub(crate) use animation::{
+    Animation, Channel, Clip, Deformation, Interpolation, MeshPose, Mount, Node, Pose, Property,
+    Rig,
+};
 pub(crate) use bounds::Aabb;
 pub(crate) use lights::{Lamp, Lights, vivid_color};
 pub(crate) use lut::{Cube, Curves, Lut};
@@ -31,7 +36,14 @@ pub struct Stage {
     pub(crate) scene: Scene,
     /// The scene's camera or a model's own. `None` leaves it to `scene.framing`.
     pub(crate) camera: Option<Camera>,
+    /// The node that a model's own camera follows.
+    pub(crate) camera_mount: Option<Mount>,
+    /// Around all objects, all through their animations.
     pub(crate) bounds: Aabb,
+    /// Those that are played.
+    pub(crate) animations: Vec<Animation>,
+    /// For each object, the names of those that it could play. A name may be empty.
+    pub(crate) animation_names: Vec<Vec<String>>,
     /// With the switches of `scene.render` already applied to materials and outlines.
     pub(crate) batches: Vec<Batch>,
     pub(crate) lights: Lights,
@@ -48,6 +60,8 @@ pub(crate) struct Batch {
     pub material: Material,
     pub instances: Vec<Instance>,
     pub outline: Option<Vec3>,
+    /// If it is animated. Its mesh is then posed before its instances place it.
+    pub rig: Option<Rig>,
 }
 
 impl Batch {
@@ -74,6 +88,31 @@ impl Stage {
     /// The scene that was loaded.
     pub fn scene(&self) -> &Scene {
         &self.scene
+    }
+
+    /// At `time` seconds of the scene's clock, one for each of its animations.
+    pub(crate) fn poses(&self, time: f64) -> Vec<Pose> {
+        self.animations
+            .iter()
+            .map(|animation| animation.pose(time))
+            .collect()
+    }
+
+    pub(crate) fn changes_with_time(&self) -> bool {
+        !self.animations.is_empty() || !self.user_passes.is_empty() || self.lights.has_swarm()
+    }
+
+    /// The camera `time` seconds after the scene's own `time`, which a model may animate.
+    pub(crate) fn camera_at(&self, aspect: f32, time: f64) -> Camera {
+        let at_rest = self.camera(aspect);
+        let axes = (self.camera_mount)
+            .and_then(|mount| mount.axes(&self.poses(time + f64::from(self.scene.time))));
+        axes.map_or(at_rest, |[position, forward, up]| Camera {
+            position,
+            look_at: position + forward * at_rest.position.distance(at_rest.look_at),
+            up,
+            ..at_rest
+        })
     }
 
     /// The camera for a picture `aspect` times as wide as high.

@@ -59,7 +59,7 @@ impl<'a> Layer<'a> {
                 let (format, usage) = (WINDOW_FORMAT, vk::ImageUsageFlags::COLOR_ATTACHMENT);
                 for index in 0..FRAMES_IN_FLIGHT {
                     let name = format!("window {index}");
-                    let image = UnboundImage::new(device, &name, format, size, 1, usage)?;
+                    let image = UnboundImage::new(device, &name, format, size, 1, 1, usage)?;
                     images.push(Image::new(image)?);
                 }
                 let handles = |image: &Image| (image.raw(), image.attachment_view());

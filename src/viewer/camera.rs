@@ -48,10 +48,10 @@ impl Rig {
         self.view
     }
 
-    pub fn advance(&mut self, stage: &Stage, [width, height]: [u32; 2], seconds: f32) {
+    pub fn advance(&mut self, stage: &Stage, [width, height]: [u32; 2], time: f64, seconds: f32) {
         self.size = Vec2::new(width as f32, height as f32);
         if self.is_home {
-            self.goal = stage.camera(self.size.x / self.size.y);
+            self.goal = stage.camera_at(self.size.x / self.size.y, time);
         }
         let eased = between(&self.view, &self.goal, 1.0 - (-seconds / self.easing).exp());
         if self.easing == 0.0 || is_near(&eased, &self.goal) || eased == self.view {
@@ -195,9 +195,9 @@ mod tests {
         );
         let stage = Stage::load(&Scene::from_toml(&text, ".".as_ref()).unwrap()).unwrap();
         let mut rig = Rig::new(&stage);
-        rig.advance(&stage, SIZE, 0.0);
+        rig.advance(&stage, SIZE, 0.0, 0.0);
         act(&mut rig);
-        (0..200).for_each(|_| rig.advance(&stage, SIZE, 1.0 / 60.0));
+        (0..200).for_each(|_| rig.advance(&stage, SIZE, 0.0, 1.0 / 60.0));
         assert_eq!(rig.now(), rig.goal, "the view comes to rest");
         rig.now()
     }

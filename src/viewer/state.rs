@@ -103,7 +103,8 @@ impl State {
         if !self.switches.paused && self.timing.frames > 0 {
             self.time += f64::from(seconds);
         }
-        self.camera.advance(self.document.stage(), size, seconds);
+        self.camera
+            .advance(self.document.stage(), size, self.time, seconds);
         let moment = Moment {
             camera: self.camera.now(),
             time: self.time,

@@ -54,7 +54,8 @@ fn check(rig: &mut Rig, scene: &Scene, ways: &[(&str, u32)]) {
 
 #[test]
 fn indirect_draws_on_several_threads_match_the_cpu() {
-    let grid = "object.1={ scale = 0.2, position = [0, 0.2, 0], grid = { count = 25, spacing = 0.9 } }";
+    let grid =
+        "object.1={ scale = 0.2, position = [0, 0.2, 0], grid = { count = 25, spacing = 0.9 } }";
     let scene = recorded(&with(&room(EACH_KIND), &[grid]), ("indirect", 3));
     Rig::new().check_modes(&scene, SIZE);
 }

@@ -18,8 +18,10 @@ use crate::snapshot::{Draw, InstanceData};
 use crate::stage::{Batch, Map, MapSlot, Stage, TexelFormat, Wrap};
 
 /// One batch of the stage.
+#[derive(Clone)]
 pub(super) struct Mesh {
     pub array: glow::VertexArray,
+    pub indices: Buffer,
     lods: Vec<Range<u32>>,
     two_sided: bool,
     pub maps: [Option<Image>; MapSlot::COUNT],
@@ -57,6 +59,7 @@ pub(super) fn upload(gl: &Gl, stage: &Stage, anisotropy: Option<f32>) -> Result<
         }
         meshes.push(Mesh {
             array: gl.vertex_array(&buffers, Some(geometry.indices))?,
+            indices: geometry.indices,
             lods: lod_ranges(&batch.mesh),
             two_sided: batch.material.two_sided,
             maps,
@@ -183,8 +186,12 @@ impl Gl {
                 );
             }
         }
-        // SAFETY: the context is current, and made the buffer.
-        unsafe { self.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, indices.map(|buffer| buffer.raw)) };
+        indices.inspect(|&buffer| self.indices(buffer));
         Ok(array)
+    }
+
+    pub fn indices(&self, buffer: Buffer) {
+        // SAFETY: the context is current, and made the buffer.
+        unsafe { self.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(buffer.raw)) };
     }
 }

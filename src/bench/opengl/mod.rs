@@ -25,9 +25,10 @@ use glow::HasContext;
 use super::contender::{Contender, Shot, Timing};
 use super::{Api, Case, Kind};
 use crate::gpu::DrawCount;
+use crate::renderer::setup_for;
 use crate::scene::Lighting;
-use crate::snapshot::{Moment, Setup, Snapshot};
-use crate::{Gpu, Picture, Stage};
+use crate::snapshot::{Moment, Past, Setup, Snapshot};
+use crate::{Gpu, Picture, RenderOptions, Stage};
 use context::Gl;
 use matched::Matched;
 use objects::Image;
@@ -93,7 +94,16 @@ impl OpenGl {
         let mut stage = case.stage.clone();
         stage.scene.render.lighting = Lighting::Tiled;
         stage.scene.render.lod &= kind == Kind::GlMatched;
-        let setup = Setup::new(&stage, case.size);
+        let setup = match kind {
+            Kind::GlMatched => {
+                let options = RenderOptions {
+                    size: case.size,
+                    ..RenderOptions::default()
+                };
+                setup_for(&self.gpu.device, &stage, &options)
+            }
+            _ => Setup::new(&stage, case.size),
+        };
         let meshes = meshes::upload(&gl, &stage, self.gpu.device.choices.anisotropy)?;
         let passes: Box<dyn Passes> = match kind {
             Kind::GlMatched => Box::new(Matched::new(&gl, &self.gpu, &stage, &setup, meshes)?),
@@ -125,7 +135,7 @@ impl Contender for Drawing {
                 time: shot.time,
                 elapsed: None,
             };
-            let now = Snapshot::new(&self.stage, &self.setup, &moment);
+            let now = Snapshot::new(&self.stage, &self.setup, &moment, &Past::default());
             self.timer.start(&self.gl);
             self.passes.draw(&self.gl, &now, &mut self.timer);
             let record = started.elapsed();

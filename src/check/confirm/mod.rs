@@ -45,7 +45,7 @@ impl FrameFile {
         log.silence();
         let plan = &stand_in::plan(&self.plan, device)?;
         let objects = Objects::new(device, plan)?;
-        let steps = Steps::new(device, plan, |id| objects.attachment_views(id))?;
+        let steps = Steps::new(device, plan, |id| objects.attachment_views(id), |_| false)?;
         let stand_in = |pass| StandIn::new(device, plan, pass, &objects, &steps, shaders);
         let passes = (0..plan.passes.len())
             .map(stand_in)
@@ -59,7 +59,8 @@ impl FrameFile {
                 prologue.inspect(|prologue| {
                     barriers::record(&commands, prologue, Place::Before(frame), handle)
                 });
-                let pass = |pass: usize| passes[pass].record(&commands, &objects, frame);
+                let pass =
+                    |pass: usize, _: Option<&_>| passes[pass].record(&commands, &objects, frame);
                 steps.record(&commands, plan, 0..plan.steps.len(), frame, handle, pass);
                 barriers::record(&commands, plan, Place::Before(plan.passes.len()), handle);
             }

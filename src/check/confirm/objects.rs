@@ -62,6 +62,7 @@ impl Objects {
                 resource.format(),
                 resource.size().unwrap_or_default(),
                 1,
+                1,
                 usage,
             )
         };

@@ -132,9 +132,8 @@ impl StandIn {
             (program(&sources[1])?, program(&nothing)?)
         } else {
             let stencil = Stencil {
-                compare: vk::CompareOp::ALWAYS,
                 pass: vk::StencilOp::REPLACE,
-                depth_fail: vk::StencilOp::KEEP,
+                ..Stencil::IDLE
             };
             let graphics = Graphics {
                 streams: &STREAMS[..streams],

@@ -167,10 +167,7 @@ impl<'a> Reader<'a> {
             "buffer" => Shape::Buffer {
                 bytes: BUFFER_BYTES,
             },
-            _ => Shape::Image {
-                format: format.word(names::format)?,
-                size: [SIDE; 2],
-            },
+            _ => Shape::image(format.word(names::format)?, [SIDE; 2]),
         };
         let life = match node.flag("per_frame")? {
             Some(true) => Life::Private,

@@ -42,6 +42,8 @@ pub(crate) struct Optional {
     pub unified_layouts: bool,
     /// `multiDrawIndirect` and `drawIndirectFirstInstance`.
     pub multi_draw_indirect: bool,
+    pub sample_rate_shading: bool,
+    pub multisampled_storage: bool,
 }
 
 impl Optional {
@@ -81,6 +83,8 @@ impl Optional {
             && all.features.draw_indirect_first_instance == vk::TRUE;
         Self {
             multi_draw_indirect,
+            sample_rate_shading: all.features.sample_rate_shading == vk::TRUE,
+            multisampled_storage: all.features.shader_storage_image_multisample == vk::TRUE,
             dynamic_rendering: dynamic.dynamic_rendering == vk::TRUE,
             local_read: local_read.dynamic_rendering_local_read == vk::TRUE && independent_blend,
             unified_layouts: unified.unified_image_layouts == vk::TRUE,

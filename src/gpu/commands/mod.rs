@@ -1,6 +1,7 @@
 //! The command buffers of one submission, with the fence that says when the GPU has finished them.
 
 mod indirect;
+mod secondary;
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use super::device::c_string;
 use super::{Device, Owned, vulkan_error};
 use indirect::IndirectMemory;
 pub(crate) use indirect::{DrawCount, IndexedDraw};
+pub(crate) use secondary::Inheritance;
 
 /// Dropping it waits for the GPU, so drop it before anything that its commands use.
 pub(crate) struct Commands {
@@ -23,6 +25,9 @@ pub(crate) struct Commands {
     fence: Owned<vk::Fence>,
     pending: bool,
     indirect: RefCell<IndirectMemory>,
+    /// Made as they are needed, and how many of them this recording has taken.
+    secondaries: RefCell<Vec<Commands>>,
+    used_secondaries: Cell<usize>,
     /// Since recording began.
     pub draws: Cell<DrawCount>,
     /// As in Vulkan, a command that fails says so when its buffer ends.
@@ -38,9 +43,19 @@ pub(crate) struct Semaphores {
 
 impl Commands {
     pub fn new(device: &Arc<Device>, name: &str, batches: usize) -> Result<Self> {
+        Self::of_level(device, name, vk::CommandBufferLevel::PRIMARY, batches)
+    }
+
+    fn of_level(
+        device: &Arc<Device>,
+        name: &str,
+        level: vk::CommandBufferLevel,
+        batches: usize,
+    ) -> Result<Self> {
         let pool = Owned::command_pool(device, name)?;
         let info = vk::CommandBufferAllocateInfo::default()
             .command_pool(pool.raw)
+            .level(level)
             .command_buffer_count(batches.max(1) as u32);
         // SAFETY: the pool was just made, and frees the buffers with itself.
         let buffers = unsafe { device.allocate_command_buffers(&info) }.map_err(vulkan_error)?;
@@ -53,6 +68,8 @@ impl Commands {
             fence: unsafe { Owned::new(device, name, &vk::FenceCreateInfo::default()) }?,
             pending: false,
             indirect: RefCell::default(),
+            secondaries: RefCell::default(),
+            used_secondaries: Cell::default(),
             draws: Cell::default(),
             failure: Cell::default(),
         })
@@ -85,12 +102,18 @@ impl Commands {
     /// Starts recording the first batch.
     pub fn begin(&mut self) -> Result<()> {
         self.wait()?;
+        self.reset()?;
+        self.begin_batch(0)
+    }
+
+    fn reset(&mut self) -> Result<()> {
         let flags = vk::CommandPoolResetFlags::empty();
         // SAFETY: the GPU has finished with the pool's buffers.
         unsafe { self.device().reset_command_pool(self.pool.raw, flags) }.map_err(vulkan_error)?;
         self.indirect.get_mut().reset();
+        self.used_secondaries.take();
         self.draws.take();
-        self.begin_batch(0)
+        Ok(())
     }
 
     pub fn next_batch(&self) -> Result<()> {

@@ -1,6 +1,7 @@
 //! glTF 2.0, as JSON or as GLB.
 
 mod accessor;
+mod animation;
 mod deform;
 mod document;
 mod draco;
@@ -9,32 +10,32 @@ mod material;
 mod meshopt_compression;
 mod nodes;
 mod parse;
+mod parts;
 mod primitive;
 mod textures;
 
-use std::collections::btree_map::{BTreeMap, Entry};
 use std::f32::consts::{FRAC_PI_4, PI};
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use glam::{DAffine3, Vec3};
+use glam::Vec3;
 use gltf::json::Root;
 use gltf::json::extensions::scene::khr_lights_punctual as punctual;
-use gltf::json::mesh::Semantic;
 
 use super::cache::SourceFiles;
-use super::model::{Model, ModelCamera, ModelLight, Part, Shape};
-use super::progress::Progress;
-use super::{check, files};
+use super::check;
+use super::model::{Model, ModelCamera, ModelLight};
 use crate::scene::{Light, LightKind};
-use deform::Pose;
 use document::Document;
 use lookup::{item, known};
 use nodes::Nodes;
 use textures::Textures;
 
+/// Without an `animation`, the model is in its rest pose.
 pub(super) fn read(
     path: &Path,
+    animation: Option<usize>,
     sources: &mut SourceFiles,
     warnings: &mut Vec<String>,
 ) -> Result<Model> {
@@ -42,88 +43,23 @@ pub(super) fn read(
     let nodes = Nodes::new(&document.root)?;
     document.read_buffers(sources)?;
     let root = &document.root;
+    let clip = animation.map(|index| {
+        animation::read(&document, index, &nodes).with_context(|| format!("animation {index}"))
+    });
+    let clip = clip.transpose()?;
     let mut textures = Textures::new(&document, sources);
-    let parts = parts(&document, &nodes, &mut textures, warnings)?;
+    let parts = parts::read(&document, &nodes, clip.as_ref(), &mut textures, warnings)?;
     warnings.extend(textures.warnings);
     warnings.extend(parse::ignored_extensions(root));
-    if !root.skins.is_empty() || !root.animations.is_empty() {
-        warnings.push("skins and animations are shown in their rest pose".to_owned());
-    }
     let mut model = Model::new(parts, lights(root, &nodes)?)?;
     model.camera = camera(root, &nodes, warnings)?;
+    model.animation_names = Vec::from_iter(
+        root.animations
+            .iter()
+            .map(|own| own.name.clone().unwrap_or_default()),
+    );
+    model.clip = clip.map(Arc::new);
     Ok(model)
-}
-
-/// Primitives with the same data, material and pose become instances of one part.
-fn parts(
-    document: &Document,
-    nodes: &Nodes,
-    textures: &mut Textures,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Part>> {
-    let (root, file) = (&document.root, files::name(document.path));
-    let progress = Progress::new("reading", &file, Some(nodes.shown.len() as u64));
-    let mut parts: Vec<Part> = Vec::new();
-    let mut numbers = BTreeMap::new();
-    let (mut triangles, mut instances) = (0, 0);
-    for &index in progress.bar.wrap_iter(nodes.shown.iter()) {
-        let node = &root.nodes[index];
-        let Some(number) = node.mesh else { continue };
-        let mesh = item(&root.meshes, number.value(), "mesh")?;
-        let in_mesh = || format!("mesh {number}");
-        let copies = nodes::copies(document, node, mesh.primitives.len() as u64, &mut instances)
-            .with_context(|| format!("node {index}"))?;
-        let weights = (node.weights.as_deref().or(mesh.weights.as_deref())).unwrap_or_default();
-        for (at, primitive) in mesh.primitives.iter().enumerate() {
-            let skin = (node.skin).filter(|_| primitive::has(primitive, Semantic::Joints(0)));
-            // The joints alone place a skinned mesh.
-            let transform = skin.map_or(nodes.transforms[index], |_| DAffine3::IDENTITY);
-            let transforms: Vec<_> = (copies.iter())
-                .filter_map(|copy| nodes::invertible(transform * *copy))
-                .collect();
-            if transforms.is_empty() || !primitive::has(primitive, Semantic::Positions) {
-                continue;
-            }
-            let mode = known(&primitive.mode).map(|mode| mode.as_gl_enum());
-            let stream = draco::Stream::of(document, primitive).with_context(in_mesh)?;
-            let data = (
-                &primitive.attributes,
-                primitive.indices,
-                mode,
-                stream.map(|s| s.buffer_view),
-            );
-            let morph = (primitive.targets.is_some()).then(|| {
-                (
-                    number,
-                    at,
-                    Vec::from_iter(weights.iter().map(|w| w.to_bits())),
-                )
-            });
-            let (part, to_file) = match numbers.entry((data, primitive.material, skin, morph)) {
-                Entry::Occupied(entry) => *entry.get(),
-                Entry::Vacant(entry) => {
-                    let joints = skin.map(|skin| deform::joints(document, skin, nodes));
-                    let pose = Pose {
-                        weights,
-                        joints: joints.transpose()?,
-                    };
-                    let (geometry, to_file) =
-                        primitive::read(document, primitive, &pose, &mut triangles, warnings)
-                            .with_context(in_mesh)?;
-                    let name = mesh.name.clone().unwrap_or_else(in_mesh);
-                    parts.push(Part {
-                        shape: Shape::new(format!("{file} {name}"), geometry),
-                        material: material::read(root, primitive.material, textures)?,
-                        transforms: Vec::new(),
-                    });
-                    *entry.insert((parts.len() - 1, to_file))
-                }
-            };
-            (parts[part].transforms)
-                .extend(transforms.iter().map(|transform| *transform * to_file));
-        }
-    }
-    Ok(parts)
 }
 
 /// The first one with a perspective.
@@ -135,7 +71,11 @@ fn camera(root: &Root, nodes: &Nodes, warnings: &mut Vec<String>) -> Result<Opti
         match &item(&root.cameras, own.value(), "camera")?.perspective {
             Some(lens) => {
                 let (transform, fov) = (nodes.transforms[index], lens.yfov.to_degrees());
-                return Ok(Some(ModelCamera { transform, fov }));
+                return Ok(Some(ModelCamera {
+                    node: index,
+                    transform,
+                    fov,
+                }));
             }
             None => warnings.push("an orthographic camera is not used".to_owned()),
         }
@@ -151,7 +91,11 @@ fn lights(root: &Root, nodes: &Nodes) -> Result<Vec<ModelLight>> {
             let (number, transform) = (own.light.value(), nodes.transforms[index]);
             let light = light(item(punctual_lights(root), number, "light")?)
                 .with_context(|| format!("light {number}"))?;
-            lights.push(ModelLight { transform, light });
+            lights.push(ModelLight {
+                node: index,
+                transform,
+                light,
+            });
         }
     }
     Ok(lights)

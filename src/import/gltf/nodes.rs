@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3, Mat4, Vec3, Vec4};
 use gltf::json::{self, Index, Node, Root};
 use serde::Deserialize;
@@ -11,12 +11,15 @@ use super::accessor::Accessor;
 use super::document::Document;
 use super::lookup::{extension, item};
 use crate::import::limits::{self, at_most};
+use crate::stage;
 
 pub(super) struct Nodes {
     /// From each node's space to the file's.
     pub transforms: Vec<DAffine3>,
     /// Those in the file's default scene, in the file's order.
     pub shown: Vec<usize>,
+    /// Parents come before their children.
+    pub order: Vec<usize>,
 }
 
 impl Nodes {
@@ -42,17 +45,18 @@ impl Nodes {
             is_shown[node.value()] = true;
         }
 
-        let mut transforms = vec![None; nodes.len()];
+        let (mut transforms, mut order) = (vec![None; nodes.len()], Vec::new());
         let tops = (0..nodes.len()).filter(|&node| !has_parent[node]);
         let mut waiting: Vec<_> = tops.map(|node| (node, DAffine3::IDENTITY, 1)).collect();
         while let Some((node, parent, depth)) = waiting.pop() {
             at_most(depth, limits::NODE_DEPTH, "levels of node depth")?;
-            let transform = parent * local_transform(&nodes[node]);
+            let transform = parent * at_rest(&nodes[node]).transform();
             ensure!(
                 transform.is_finite(),
                 "the transform of node {node} is not finite"
             );
             transforms[node] = Some(transform);
+            order.push(node);
             for child in children(node) {
                 is_shown[child] |= is_shown[node];
                 waiting.push((child, transform, depth + 1));
@@ -63,15 +67,10 @@ impl Nodes {
             bail!("node {node} is part of a cycle, or hangs from one");
         }
         Ok(Self {
+            order,
             transforms: transforms.into_iter().flatten().collect(),
             shown: (0..nodes.len()).filter(|&node| is_shown[node]).collect(),
         })
-    }
-
-    pub fn transform(&self, node: usize) -> Result<DAffine3> {
-        item(&self.transforms, node, "node")
-            .copied()
-            .context("a skin's joint")
     }
 }
 
@@ -115,7 +114,8 @@ pub(super) fn copies(
             translation.map(|list| list.floats(at)),
             rotation.map(|list| list.floats(at)),
             scale.map(|list| list.floats(at)),
-        );
+        )
+        .transform();
         ensure!(
             transform.is_finite(),
             "the transform of instance {at} is not finite"
@@ -155,10 +155,11 @@ pub(super) fn invertible(mut transform: DAffine3) -> Option<DAffine3> {
     Some(transform)
 }
 
-fn local_transform(node: &Node) -> DAffine3 {
-    match &node.matrix {
-        Some(matrix) => affine(matrix),
-        None => compose(node.translation, node.rotation.map(|r| r.0), node.scale),
+/// With neither its parent nor its weights.
+pub(super) fn at_rest(node: &Node) -> stage::Node {
+    stage::Node {
+        matrix: node.matrix.as_ref().map(affine),
+        ..compose(node.translation, node.rotation.map(|r| r.0), node.scale)
     }
 }
 
@@ -166,14 +167,17 @@ fn compose(
     translation: Option<[f32; 3]>,
     rotation: Option<[f32; 4]>,
     scale: Option<[f32; 3]>,
-) -> DAffine3 {
+) -> stage::Node {
     let vector = |values: [f32; 3]| Vec3::from(values).as_dvec3();
     let rotation = rotation.and_then(|rotation| Vec4::from(rotation).as_dvec4().try_normalize());
-    DAffine3::from_scale_rotation_translation(
-        scale.map_or(DVec3::ONE, vector),
-        rotation.map_or(DQuat::IDENTITY, DQuat::from_vec4),
-        translation.map_or(DVec3::ZERO, vector),
-    )
+    stage::Node {
+        parent: None,
+        matrix: None,
+        translation: translation.map_or(DVec3::ZERO, vector),
+        rotation: rotation.map_or(DQuat::IDENTITY, DQuat::from_vec4),
+        scale: scale.map_or(DVec3::ONE, vector),
+        weights: Vec::new(),
+    }
 }
 
 pub(super) fn affine(columns: &[f32; 16]) -> DAffine3 {

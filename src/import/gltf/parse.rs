@@ -57,6 +57,13 @@ pub(super) fn parse(text: &str) -> Result<Root> {
     {
         scene.entry("nodes").or_insert(Value::Array(Vec::new()));
     }
+    // A channel with no node is an extension's, and is to be ignored without that extension.
+    let animations = tree.get_mut("animations").and_then(Value::as_array_mut);
+    for animation in animations.into_iter().flatten() {
+        if let Some(Value::Array(channels)) = animation.get_mut("channels") {
+            channels.retain(|channel| !channel["target"]["node"].is_null());
+        }
+    }
     whole_numbers_to_integers(&mut tree);
     // Only the text can give an error its line.
     let with_line = |error: serde_json::Error| match serde_json::from_str::<Root>(text) {

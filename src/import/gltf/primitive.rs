@@ -14,7 +14,7 @@ use crate::import::geometry::{Geometry, Vertex};
 use crate::import::limits::{self, at_most};
 use crate::import::normals::Smoothing;
 use crate::import::repair::repair;
-use crate::stage::Topology;
+use crate::stage::{Deformation, Topology};
 
 pub(super) fn has(primitive: &Primitive, semantic: Semantic) -> bool {
     primitive.attributes.contains_key(&Checked::Valid(semantic))
@@ -27,7 +27,7 @@ pub(super) fn read(
     pose: &Pose,
     total: &mut u64,
     warnings: &mut Vec<String>,
-) -> Result<(Geometry, DAffine3)> {
+) -> Result<(Geometry, Deformation, DAffine3)> {
     let mode = known(&primitive.mode).context("unknown mode")?;
     let stream = draco::Stream::of(document, primitive)?;
     let decoded = stream
@@ -98,6 +98,9 @@ pub(super) fn read(
         for (uv, set) in vertex.uvs.iter_mut().zip(&uvs) {
             *uv = set.as_ref().map_or(*uv, |set| set.floats(index).into());
         }
+        if pose.is_animated {
+            return Ok(vertex);
+        }
         let vertex = deform::morphed(vertex, index, &targets);
         match &pose.joints {
             Some(joints) => deform::skinned(vertex, index, &influences, joints),
@@ -119,12 +122,24 @@ pub(super) fn read(
         end - 1
     );
     corners.iter_mut().for_each(|index| *index -= first);
-    let raw = Geometry {
+    let mut raw = Geometry {
         vertices: (first as usize..end).map(vertex).collect::<Result<_>>()?,
         triangles,
         topology,
     };
-    repair(raw, Smoothing::Flat, warnings)
+    let bends = pose.is_animated && !(targets.is_empty() && influences.is_empty());
+    for (source, vertex) in (0..).zip(&mut raw.vertices).filter(|_| bends) {
+        vertex.source = source;
+    }
+    let (geometry, to_file) = repair(raw, Smoothing::Flat, warnings)?;
+    let skin = (&influences[..], pose.joints.as_ref().map_or(0, Vec::len));
+    let deformation = bends
+        .then(|| deform::deformation(first as usize..end, &targets, skin, to_file.x_axis.x as f32));
+    Ok((
+        geometry,
+        deformation.transpose()?.unwrap_or_default(),
+        to_file,
+    ))
 }
 
 /// Turns strips, fans and loops into lists.

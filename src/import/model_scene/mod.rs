@@ -13,7 +13,8 @@ use glam::Vec3;
 use super::model::{Model, Part};
 use super::placement::Placement;
 use crate::scene::{
-    Antialias, Camera, Exposure, Framing, Light, LightKind, Scene, SkySource, Swarm,
+    AnimationChoice, Antialias, Camera, Exposure, Framing, Light, LightKind, Scene, SkySource,
+    Swarm,
 };
 use crate::stage::{Aabb, Shading};
 use triangles::Triangles;
@@ -31,6 +32,8 @@ pub(super) fn scene(path: &Path, model: &Model) -> Result<Scene> {
     );
     let mut scene = Scene::default();
     scene.set_model(path);
+    scene.objects[0].animation =
+        (!model.animation_names.is_empty()).then_some(AnimationChoice::Index(0));
     scene.environment.sky = Some(SkySource::BuiltIn("studio".to_owned()));
     scene.environment.show_sky = false;
     scene.environment.background = BACKDROP;

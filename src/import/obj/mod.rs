@@ -47,11 +47,11 @@ pub(super) fn read(
         let mut material = library.material(material_name);
         material.factors.two_sided |= !is_solid;
         let name = format!("{name} {material_name}").trim_end().to_owned();
-        Part {
-            shape: Shape::new(name, geometry),
+        Part::new(
+            Shape::new(name, geometry),
             material,
-            transforms: vec![space.transform()],
-        }
+            vec![space.transform()],
+        )
     });
     let model = Model::new(parts.collect(), Vec::new())?;
     library.warn_of_unknown_names();

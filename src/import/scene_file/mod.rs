@@ -99,6 +99,7 @@ impl Scene {
                 ..Object::default()
             });
         }
+        self.objects[0].animation = None;
         self.objects[0].mesh = match path.to_str().map(str::to_ascii_lowercase) {
             Some(name) if builtin::MESH_NAMES.contains(&&*name) => MeshSource::BuiltIn(name),
             _ => MeshSource::File(absolute(path).unwrap_or_else(|_| path.to_owned())),

@@ -110,7 +110,7 @@ fn a_fitted_swarm_gives_about_the_same_light_at_any_size_and_count() {
             "[[object]]\nmesh = 'plane'\nscale = {scale}\nposition = [0, 7, 0]\n[[swarm]]\nfit = true\ncount = {count}"
         );
         let stage: Stage = load_toml(&Folder::new(), &text);
-        let lamps: Vec<_> = stage.lights.at(3.0).collect();
+        let lamps: Vec<_> = stage.lights.at(3.0, &[]).collect();
         assert_eq!(lamps.len(), count as usize);
         let points = (0..400).map(|at| Vec2::new((at % 20) as f32, (at / 20) as f32) / 10.0 - 0.95);
         let light = |point: Vec2| {

@@ -14,10 +14,7 @@ const LISTS: ResourceId = ResourceId(4);
 const CLEAR: Start = Start::Clear([0.0; 4]);
 
 fn resources() -> Vec<Resource> {
-    let image = |format| Shape::Image {
-        format,
-        size: [8, 8],
-    };
+    let image = |format| Shape::image(format, [8, 8]);
     let shapes = [
         ("albedo", image(vk::Format::R8G8B8A8_UNORM)),
         ("hdr", image(vk::Format::R16G16B16A16_SFLOAT)),

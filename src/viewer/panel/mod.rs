@@ -1,5 +1,6 @@
 //! The panel over the picture: one file a tab.
 
+mod animation;
 mod help;
 mod messages;
 mod open;

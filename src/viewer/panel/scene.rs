@@ -11,6 +11,7 @@ use crate::viewer::state::State;
 const MOST_LISTED: usize = 48;
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
+    super::animation::show(ui, state, MOST_LISTED);
     let scene = &mut state.document.draft;
     heading(ui, "Moving lights");
     list(ui, "swarm", &mut scene.swarms, swarm);

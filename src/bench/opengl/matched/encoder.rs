@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use ash::vk::CullModeFlags;
-use glow::HasContext;
 
-use super::{Buffer, Gl, Objects, Pass, Resource, Slot};
-use crate::frame::{BufferId, Encoder, PipelineId, VertexArrayId};
+use super::{Buffer, Gl, Objects, Pass, Resource, Slot, Vertices};
+use crate::frame::{BufferId, Encoder, PipelineId, Rect, VertexArrayId};
 use crate::gpu::{IndexedDraw, PUSH_CONSTANT_BYTES, Program};
 use crate::passes;
 
@@ -100,13 +99,12 @@ impl Encoder for GlEncoder<'_> {
         }
     }
 
-    fn set_viewport(&mut self, [x, y]: [u32; 2], [width, height]: [u32; 2]) {
-        // SAFETY: the context is current while a frame is drawn.
-        unsafe {
-            self.gl
-                .viewport(x as i32, y as i32, width as i32, height as i32)
-        };
-    }
+    // Only shadow maps need these three, and `bench` switches those off.
+    fn set_viewport(&mut self, _: Rect) {}
+
+    fn set_scissor(&mut self, _: Rect) {}
+
+    fn clear_depth(&mut self, _: Rect) {}
 
     fn set_culling(&mut self, culled: CullModeFlags, mirrored: bool) {
         let culled = match culled {
@@ -121,12 +119,16 @@ impl Encoder for GlEncoder<'_> {
     fn set_stencil_reference(&mut self, _: u32) {}
 
     fn bind_vertex_array(&mut self, array: VertexArrayId) {
-        self.gl.vertices(self.objects.vertex_arrays[array.0]);
+        match self.objects.vertex_arrays[array.0] {
+            Vertices::Array(array) => self.gl.vertices(array),
+            Vertices::Indices(buffer) => self.gl.indices(buffer),
+        }
     }
 
     fn bind_imported(&mut self, index: usize) {
-        let (vertices, material) = &self.objects.imported[index];
-        self.gl.vertices(*vertices);
+        let (mesh, material) = &self.objects.imported[index];
+        self.gl.vertices(mesh.array);
+        self.gl.indices(mesh.indices);
         self.bind(material.iter().copied());
     }
 

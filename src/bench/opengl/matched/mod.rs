@@ -40,11 +40,17 @@ pub(super) struct Matched {
 struct Objects {
     resources: Vec<Resource>,
     host_buffers: Vec<Buffer>,
-    vertex_arrays: Vec<glow::VertexArray>,
+    vertex_arrays: Vec<Vertices>,
     no_vertices: glow::VertexArray,
     /// Each batch's vertices, and its material.
-    imported: Vec<(glow::VertexArray, Vec<(Slot, Resource)>)>,
+    imported: Vec<(Mesh, Vec<(Slot, Resource)>)>,
     indirect: Option<IndirectDraws>,
+}
+
+enum Vertices {
+    Array(glow::VertexArray),
+    /// In OpenGL these are part of whichever array is bound.
+    Indices(Buffer),
 }
 
 struct Pass {
@@ -109,11 +115,15 @@ impl Objects {
             let streams = array
                 .streams
                 .iter()
-                .map(|&(stream, id)| (stream, host_buffers[id.0]));
-            gl.vertex_array(
-                &Vec::from_iter(streams),
-                array.indices.map(|id| host_buffers[id.0]),
-            )
+                .map(|&(stream, buffer, _)| match buffer {
+                    Target::Host(id) => Ok((stream, host_buffers[id.0])),
+                    _ => bail!("OpenGL's encoder takes vertices only from the host"),
+                });
+            let streams = streams.collect::<Result<Vec<_>>>()?;
+            Ok(match array.indices.map(|id| host_buffers[id.0]) {
+                Some(indices) if streams.is_empty() => Vertices::Indices(indices),
+                indices => Vertices::Array(gl.vertex_array(&streams, indices)?),
+            })
         });
         let shader = GEOMETRY_FRAG.with(variant::DETAILED, true);
         let imported = stage.batches.iter().zip(meshes).map(|(batch, mesh)| {
@@ -124,7 +134,7 @@ impl Objects {
             let material = maps.chain([(binding::MATERIAL, Some(block))]);
             let material =
                 material.filter_map(|(name, resource)| Slot::of(&shader, name).zip(resource));
-            Ok((mesh.array, material.collect()))
+            Ok((mesh.clone(), material.collect()))
         });
         let resources = graph
             .resources
@@ -152,7 +162,7 @@ impl Objects {
 
 fn resource(gl: &Gl, declared: &plan::Resource) -> Result<Resource> {
     Ok(match declared.shape {
-        Shape::Image { format, size } => {
+        Shape::Image { format, size, .. } => {
             let image = gl.image(format, size, 1)?;
             // A fetch ignores the filter, so all that can be filtered may as well be.
             if !declared.has_depth() && format != Format::R32_UINT {
