@@ -1,4 +1,5 @@
-//! How the cost of loading an OBJ grows from 500,000 triangles to 5 million.
+//! How the cost of loading an OBJ grows from 500,000 triangles to 5 million, and how long
+//! the first picture of one with 2 million takes beside `assimp`, which only parses it.
 //!
 //! Each load runs in a process of its own, so that its peak memory can be read from Linux.
 
@@ -7,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 use afterglow::{Result, Scene, Stage};
 use anyhow::{Context, ensure};
@@ -48,6 +50,27 @@ fn main() -> Result<()> {
     }
     let [time, memory] = [0, 1].map(|figure| best[1][figure] / best[0][figure]);
     println!("    ratio  {time:>11.1}  {memory:>8.1}  (target: at most {TARGET})");
+    first_picture(folder.path())
+}
+
+fn first_picture(folder: &Path) -> Result<()> {
+    write_torus(&folder.join("ring.obj"), 2_000_000)?;
+    let commands = [
+        (env!("CARGO_BIN_EXE_afterglow"), "render ring.obj -o ring.png"),
+        ("assimp", "info ring.obj -r"),
+    ];
+    let mut best = [f64::INFINITY; 2];
+    for _ in 0..ROUNDS {
+        for ((program, arguments), best) in commands.iter().zip(&mut best) {
+            let started = Instant::now();
+            let output = Command::new(program).args(arguments.split(' ')).current_dir(folder).output();
+            let output = output.with_context(|| format!("cannot run {program}; Debian has assimp in assimp-utils"))?;
+            ensure!(output.status.success(), "{program} failed");
+            *best = best.min(started.elapsed().as_secs_f64());
+        }
+    }
+    let [ours, theirs] = best;
+    println!("first picture {ours:.2} s, assimp {theirs:.2} s, ratio {:.2}  (target: at most 2.5)", ours / theirs);
     Ok(())
 }
 
@@ -61,7 +84,7 @@ fn load(model: &str) -> Result<()> {
         let (_, rest) = text.split_once(label).context("unknown format")?;
         Ok(rest.split_whitespace().next().unwrap_or("").parse()?)
     };
-    println!("{}", number_after("/proc/self/schedstat", "")? / 1e9);
+    println!("{}", cpu_time::ProcessTime::try_now()?.as_duration().as_secs_f64());
     println!("{}", number_after("/proc/self/status", "VmHWM:")? / 1024.0);
     Ok(())
 }

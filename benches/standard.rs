@@ -1,15 +1,20 @@
 //! The standard comparisons, each a ratio of medians within one run of `afterglow bench`.
 //!
 //! `cargo bench --bench standard -- WORD` runs the rows whose names contain WORD.
+//! The rows against the released program need its path in `AFTERGLOW_RELEASED`.
 
+use std::ffi::OsStr;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// Debian's glmark2-data has the Stanford bunny here; `AFTERGLOW_BUNNY` names another place.
 const BUNNY: &str = "/usr/share/glmark2/models/bunny.obj";
+const AFTERGLOW: &str = env!("CARGO_BIN_EXE_afterglow");
+/// The two programs take this many turns each.
+const TURNS: usize = 3;
 
 /// Its arguments give two results, and the ratio is the second over the first.
 struct Row {
@@ -21,12 +26,17 @@ struct Row {
     least_db: Option<f64>,
     /// Whether the target also holds for the ratio of memory.
     memory: bool,
+    /// Its arguments give one result, and the second is the released program's.
+    against_release: bool,
 }
 
 #[derive(Clone, Copy)]
 enum Scene {
     Lights,
     Bunnies,
+    Rabbits,
+    Crowd,
+    Gallery,
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +55,7 @@ impl Row {
             target,
             least_db: None,
             memory: false,
+            against_release: false,
         }
     }
 
@@ -55,12 +66,16 @@ impl Row {
         }
     }
 
+    fn released(name: &'static str, least: f64, scene: Scene, arguments: &'static str) -> Self {
+        Self { against_release: true, ..Self::new(name, Target::AtLeast(least), arguments).on(scene) }
+    }
+
     fn on(self, scene: Scene) -> Self {
         Self { scene, ..self }
     }
 }
 
-fn rows() -> [Row; 9] {
+fn rows() -> [Row; 16] {
     use Target::{AtLeast, AtMost};
     let textbook = "--renderers tiled,gl-textbook --frames 15";
     let full_detail = "--renderers tiled,gl-textbook --frames 15 --set render.lod=false";
@@ -85,9 +100,9 @@ fn rows() -> [Row; 9] {
             "--renderers gl-matched,tiled --frames 100",
         ),
         Row::new(
-            "lights: stencil / tiled",
-            AtMost(2.5),
-            "--renderers tiled,stencil --frames 40",
+            "lights: gl-textbook / stencil",
+            AtLeast(3.0),
+            "--renderers stencil,gl-textbook --frames 15",
         ),
         Row::new(
             "lights: fullscreen / tiled",
@@ -100,6 +115,13 @@ fn rows() -> [Row; 9] {
             ..Row::new("lights: 3840x2160 / 1280x720", AtMost(10.0), large)
         },
         Row::new("lights: tiled / no lights", Target::None, unlit),
+        Row::new("crowd: 1,000,000 / 1,000", AtMost(3.0), "--renderers tiled --frames 30 --sweep object.0.grid.count=1000,1000000").on(Scene::Crowd),
+        Row::released("released: gallery", 1.8, Scene::Gallery, "--frames 15").within(35.0),
+        Row::released("released: bunnies, no lod", 2.0, Scene::Bunnies, "--frames 10 --set render.lod=false").within(50.0),
+        Row::released("released: rabbits, no lod", 2.0, Scene::Rabbits, "--frames 10 --set render.lod=false").within(50.0),
+        Row::released("released: crowd of 250,000", 3.0, Scene::Crowd, "--frames 7 --set object.0.grid.count=250000").within(35.0),
+        Row::released("released: crowd of 1,000,000", 3.0, Scene::Crowd, "--frames 5 --set object.0.grid.count=1000000").within(35.0),
+        Row::released("released: lights", 1.0, Scene::Lights, "--frames 60").within(50.0),
     ]
 }
 
@@ -128,13 +150,40 @@ fn main() -> Result<()> {
 }
 
 fn measure(row: &Row) -> Result<Value> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_afterglow"));
-    command
-        .args(["bench", "--json"])
-        .args(row.arguments.split(' '));
+    // With the camera moving, no cache can gain from a still view.
+    let orbit = ["--orbit", "1"].map(OsStr::new);
+    if !row.against_release {
+        return bench(AFTERGLOW.as_ref(), row, &orbit);
+    }
+    let released = std::env::var_os("AFTERGLOW_RELEASED").context("name the released program in AFTERGLOW_RELEASED")?;
+    let folders = [tempfile::tempdir()?, tempfile::tempdir()?];
+    let mut results = [Vec::new(), Vec::new()];
+    for _ in 0..TURNS {
+        // The released program has no --orbit, and keeps nothing from frame to frame.
+        for (side, (program, extra)) in [(AFTERGLOW.as_ref(), &orbit[..]), (&*released, &[])].into_iter().enumerate() {
+            let options = ["--renderers".as_ref(), "tiled".as_ref(), "--pictures".as_ref(), folders[side].path().as_os_str()];
+            results[side].push(bench(program, row, &[&options, extra].concat())?["results"][0].take());
+        }
+    }
+    let pictures = folders.each_ref().map(|folder| folder.path().join("tiled.png"));
+    let likeness = output_of(Command::new(AFTERGLOW).args(["compare", "--json"]).args(pictures))?;
+    let medians = results.map(|mut turns| {
+        turns.sort_by_key(|turn| turn["frame_ms"]["median"].as_f64().map(f64::to_bits));
+        turns[TURNS / 2]["psnr_db"] = likeness["psnr_db"].clone();
+        turns.swap_remove(TURNS / 2)
+    });
+    Ok(json!({ "results": medians }))
+}
+
+fn bench(program: &OsStr, row: &Row, options: &[&OsStr]) -> Result<Value> {
+    let mut command = Command::new(program);
+    command.args(["bench", "--json"]).args(row.arguments.split(' ')).args(options);
     let scenes = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/scenes");
     match row.scene {
         Scene::Lights => command.arg(scenes.join("bench-lights.toml")),
+        Scene::Rabbits => command.arg(scenes.join("bench-party.toml")),
+        Scene::Crowd => command.arg(scenes.join("bench-crowd.toml")),
+        Scene::Gallery => command.arg("gallery"),
         Scene::Bunnies => {
             let bunny = std::env::var_os("AFTERGLOW_BUNNY").unwrap_or(BUNNY.into());
             ensure!(
@@ -147,8 +196,12 @@ fn measure(row: &Row) -> Result<Value> {
                 .arg(bunny)
         }
     };
-    let output = command.stderr(Stdio::inherit()).output()?;
-    ensure!(output.status.success(), "afterglow bench failed");
+    output_of(&mut command)
+}
+
+fn output_of(command: &mut Command) -> Result<Value> {
+    let output = command.output()?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim_end());
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 

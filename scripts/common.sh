@@ -16,7 +16,7 @@ packages_for() {
         validation) echo vulkan-validationlayers ;;
         capture) echo renderdoc ;;
         tests) echo xvfb xauth xdotool x11-apps python3-renderdoc graphviz time ;;
-        pictures) echo imagemagick fonts-dejavu-core xvfb xauth ;;
+        pictures) echo imagemagick fonts-dejavu-core python3 xvfb xauth ;;
         source) echo cmake make git python3 ;;
         compare) echo imagemagick ;;
         namespace) echo util-linux mount debian-archive-keyring ;;

@@ -1,7 +1,7 @@
 #version 450
 // Averages four pixels' width of occlusion along one axis, but not across a step in depth.
 #define SOURCE_FORMAT r8
-#include "post.glsl"
+#include "ssao.glsl"
 
 layout(constant_id = 1) const bool VERTICAL = false;
 
@@ -17,7 +17,7 @@ void main() {
     // Inverse distance is linear across a plane, so the gentler side's slope predicts the rest.
     float depth = taps[2].g, before = depth - taps[1].g, after = taps[3].g - depth;
     float slope = abs(before) < abs(after) ? before : after;
-    float tolerance = 12.0 * depth / globals.focal + 1e-30;
+    float tolerance = 12.0 * float(STEP) * depth / globals.focal + 1e-30;
     vec2 sum = vec2(0.0);
     for (int i = 0; i < 5; i++) {
         float miss = abs(taps[i].g - depth - slope * float(i - 2));

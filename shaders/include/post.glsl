@@ -19,7 +19,7 @@ layout(set = 0, binding = 1, SOURCE_FORMAT) uniform readonly image2D source;
 vec4 fetch(ivec2 pixel) {
     return imageLoad(source, clamp(pixel, ivec2(0), imageSize(source) - 1));
 }
-#else
+#elif !defined(NO_SOURCE)
 layout(set = 0, binding = 1) uniform sampler2D source;
 
 vec4 fetch(ivec2 pixel) {

@@ -7,8 +7,9 @@ use std::mem::take;
 use glam::Vec3;
 
 use super::{Case, Kind};
+use crate::renderer::MOST_HALF_FLOAT_BLENDS;
 use crate::scene::setting::Settings;
-use crate::scene::{BloomMethod, Exposure, Submission};
+use crate::scene::{BloomMethod, Exposure, Lighting, Submission};
 use crate::stage::{AlphaMode, Batch, MapSlot, Material, Shading, Stage};
 
 const POST_KEYS: &[&str] = &["enabled", "bloom", "exposure", "tonemap", "gamma"];
@@ -50,6 +51,19 @@ pub(super) fn restrict(case: &mut Case, renderers: &[Kind]) -> Vec<String> {
         && matches!(render.submission, Submission::Direct | Submission::Indirect)
     {
         notes.push("gl-textbook ignores render.submission, and always draws instanced".into());
+    }
+    let has = |kind| renderers.contains(&kind);
+    let blends = case
+        .stage
+        .lights
+        .iter()
+        .filter(|lamp| lamp.range.is_finite())
+        .count();
+    if has(Kind::GlTextbook)
+        && has(Kind::Vulkan(Lighting::Stencil))
+        && blends > MOST_HALF_FLOAT_BLENDS as usize
+    {
+        notes.push("stencil blends this many lights into RGBA32F to keep their sum precise; gl-textbook keeps RGBA16F".into());
     }
     if render.threads > 1 {
         notes.push("OpenGL records on one thread, whatever render.threads says".into());

@@ -32,7 +32,7 @@ impl Kind {
         }
     }
 
-    pub(super) fn is_opengl(self) -> bool {
+    pub fn is_opengl(self) -> bool {
         !matches!(self, Self::Vulkan(_))
     }
 }
@@ -67,9 +67,17 @@ impl Shot {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wait {
+    /// Until it has finished, as have all before it.
+    ForThisFrame,
+    /// Only until it can start, as a game does.
+    ForFrameBeforeLast,
+}
+
 pub(super) trait Contender {
-    /// Draws the whole frame and waits for it. Nothing is read back.
-    fn frame(&mut self, shot: Shot) -> Result<Timing>;
+    /// Draws the whole frame. Nothing is read back.
+    fn frame(&mut self, shot: Shot, wait: Wait) -> Result<Timing>;
 
     /// Makes later frames carry timestamps, which may slow them.
     fn time_passes(&mut self) -> Result<()>;
@@ -83,7 +91,9 @@ pub(super) trait Contender {
 
 /// One frame's times, in milliseconds.
 pub(super) struct Timing {
-    /// From the start of the CPU's work to the end of the GPU's.
+    pub started: Instant,
+    pub wait: Wait,
+    /// The CPU's work and its wait for the GPU.
     pub frame: f64,
     /// The CPU's part, until the commands are handed over.
     pub record: f64,
@@ -93,13 +103,15 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    /// `draw` returns its recording time, once the GPU has finished.
-    pub fn of(draw: impl FnOnce() -> Result<(Duration, PassTimes)>) -> Result<Self> {
+    /// `draw` returns its recording time, once it has waited.
+    pub fn of(wait: Wait, draw: impl FnOnce() -> Result<(Duration, PassTimes)>) -> Result<Self> {
         let (cpu, wall) = (ProcessTime::try_now()?, Instant::now());
         let (record, passes) = draw()?;
         let [frame, record, cpu] =
             [wall.elapsed(), record, cpu.try_elapsed()?].map(|span| span.as_secs_f64() * 1e3);
         Ok(Self {
+            started: wall,
+            wait,
             frame,
             record,
             cpu,

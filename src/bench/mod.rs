@@ -3,14 +3,18 @@
 //! All of them are set up first and then take turns, a frame each, so that whatever slows
 //! the machine slows them alike and their ratios hold.
 
+#[cfg(not(target_os = "macos"))]
+mod capture;
 mod common_features;
 mod contender;
 #[cfg_attr(not(feature = "opengl"), path = "no_opengl.rs")]
 mod opengl;
+mod page;
 mod plot;
 mod report;
 mod statistics;
 mod text;
+mod trace;
 mod trial;
 mod vulkan;
 
@@ -20,11 +24,15 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::likeness::Difference;
 use crate::scene::Lighting;
 use crate::{Gpu, Picture, Stage};
+#[cfg(not(target_os = "macos"))]
+pub(crate) use capture::capture_opengl;
 use contender::Contender;
 pub(crate) use contender::Kind;
 use opengl::OpenGl;
+pub(crate) use plot::Figure;
 pub(crate) use report::Report;
 use report::{Api, Row};
 use trial::Trial;
@@ -32,6 +40,11 @@ use vulkan::Vulkan;
 
 /// The cases of a sweep take turns too, until together they hold this much memory.
 const MOST_BYTES_AT_ONCE: u64 = 2 << 30;
+
+/// The rounds in one turn of a renderer, with frames in flight.
+const PIPELINED_TURN: u32 = 16;
+/// The longest side of the pictures that a report keeps.
+const KEPT_SIDE: u32 = 640;
 
 /// One value of a sweep; without a sweep, the only thing to measure.
 pub(crate) struct Case {
@@ -50,6 +63,10 @@ pub(crate) struct Settings {
     pub time: f64,
     /// The degrees by which the camera turns about its target in each round.
     pub orbit: f64,
+    /// Whether a renderer's frames are in flight together.
+    pub pipelined: bool,
+    /// The key of the sweep that tells the lines of a plot apart.
+    pub series: Option<String>,
     /// The folder to save those pictures in.
     pub pictures: Option<PathBuf>,
 }
@@ -87,6 +104,8 @@ pub(crate) fn run(gpu: &Gpu, cases: Vec<Case>, settings: &Settings) -> Result<Re
         },
         opengl: bench.opengl.as_ref().map(OpenGl::api),
         size,
+        pipelined: settings.pipelined,
+        series: settings.series.clone(),
         notes: bench.notes,
         results,
     })
@@ -123,6 +142,13 @@ impl<'a> Bench<'a> {
                 opengl.device
             ));
         }
+        if bench
+            .opengl
+            .as_ref()
+            .is_some_and(|opengl| opengl.api().device.contains("llvmpipe"))
+        {
+            bench.note("llvmpipe draws inside OpenGL's calls, so OpenGL's time to record says nothing of the API's cost");
+        }
         Ok(bench)
     }
 
@@ -154,8 +180,19 @@ impl<'a> Bench<'a> {
                     false => format!("{kind}-{index}.png"),
                 }))?;
             }
-            let psnr = statistics::psnr(&picture, &reference);
-            trials.push(Trial::warm_up(kind, &case, contender, psnr, self.settings)?);
+            let picture = picture.to_rgb();
+            let likeness = Difference::new(&reference.to_rgb(), &picture).likeness;
+            let [width, height] = case
+                .size
+                .map(|side| side.div_ceil(case.size[0].max(case.size[1]).div_ceil(KEPT_SIDE)));
+            let kept = image::imageops::thumbnail(&picture, width, height);
+            trials.push(Trial::warm_up(
+                kind,
+                &case,
+                contender,
+                (kept, likeness),
+                self.settings,
+            )?);
         }
         Ok(trials)
     }
@@ -174,11 +211,17 @@ impl<'a> Bench<'a> {
         let rounds = trials.iter().map(Trial::frames).max().unwrap_or(0);
         self.progress.set_message("timing");
         self.progress.set_length(rounds.into());
-        for round in 0..rounds {
+        let step = if self.settings.pipelined {
+            PIPELINED_TURN
+        } else {
+            1
+        };
+        for first in (0..rounds).step_by(step as usize) {
+            let end = rounds.min(first + step);
             for trial in &mut trials {
-                trial.take_turn(round, rounds)?;
+                trial.take_turn(first..end, rounds)?;
             }
-            self.progress.set_position(u64::from(round) + 1);
+            self.progress.set_position(end.into());
         }
         self.progress.set_message("timing the passes");
         trials.into_iter().map(Trial::finish).collect()

@@ -17,6 +17,14 @@ impl OpenGl {
         match *self {}
     }
 
+    pub fn start_unread(
+        &self,
+        _: Kind,
+        _: &Case,
+    ) -> Result<(Box<dyn Contender>, *const std::ffi::c_void)> {
+        match *self {}
+    }
+
     pub fn start(&self, _: Kind, _: &Case, _: f64) -> Result<(Box<dyn Contender>, Picture)> {
         match *self {}
     }

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use image::RgbImage;
 use serde::Serialize;
 
+use super::contender::Timing;
 use super::statistics::Spread;
+use crate::likeness::Likeness;
 
 #[derive(Serialize)]
 pub(crate) struct Report {
@@ -13,6 +16,11 @@ pub(crate) struct Report {
     pub(super) opengl: Option<Api>,
     /// Of the first row; a sweep may vary it.
     pub(super) size: [u32; 2],
+    /// Whether frames were in flight together.
+    pub(super) pipelined: bool,
+    /// The key of the sweep that tells the lines of a plot apart.
+    #[serde(skip)]
+    pub(super) series: Option<String>,
     pub(super) notes: Vec<String>,
     pub(super) results: Vec<Row>,
 }
@@ -36,9 +44,16 @@ pub(super) struct Row {
     pub draws: u64,
     pub draw_calls: u64,
     pub memory_mib: f64,
-    pub psnr_db: f64,
+    /// To the picture of `tiled`.
+    #[serde(flatten)]
+    pub likeness: Likeness,
     /// `None` where the timestamps cannot be trusted.
     pub passes: Option<Vec<PassTime>>,
+    #[serde(skip)]
+    pub picture: RgbImage,
+    /// Every frame that was timed, and then those that carried timestamps.
+    #[serde(skip)]
+    pub timings: Vec<Timing>,
 }
 
 #[derive(Serialize)]
@@ -51,6 +66,17 @@ impl Report {
     /// The rows of each value of the sweep; each has the same renderers in the same order.
     pub(super) fn cases(&self) -> impl Iterator<Item = &[Row]> {
         self.results.chunk_by(|a, b| a.sweep == b.sweep)
+    }
+}
+
+impl Row {
+    /// Its renderer, and its values of the sweep.
+    pub fn label(&self) -> String {
+        let values = self
+            .sweep
+            .iter()
+            .map(|(key, value)| format!(", {key}={value}"));
+        self.renderer.to_owned() + &String::from_iter(values)
     }
 }
 

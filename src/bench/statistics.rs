@@ -1,11 +1,6 @@
-//! The spread of frame times, and the likeness of two pictures.
+//! The spread of frame times.
 
 use serde::Serialize;
-
-use crate::Picture;
-
-/// Stands for the infinite PSNR of equal pictures, which JSON cannot hold.
-pub(super) const IDENTICAL_DB: f64 = 100.0;
 
 /// The least CPU time that the system's clock can measure well: on Windows, 20 ticks of 15.6 ms.
 pub(super) const MEASURABLE_CPU_MS: f64 = if cfg!(windows) { 312.5 } else { 0.0 };
@@ -41,17 +36,6 @@ impl Spread {
     }
 }
 
-/// The peak signal-to-noise ratio over all three 8-bit channels, in decibels.
-pub(super) fn psnr(picture: &Picture, reference: &Picture) -> f64 {
-    let [a, b] = [picture, reference].map(|picture| picture.bytes().unwrap_or_default());
-    let squares = a
-        .iter()
-        .zip(b)
-        .map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2));
-    let error = squares.sum::<f64>() / a.len() as f64;
-    (10.0 * (255.0 * 255.0 / error).log10()).min(IDENTICAL_DB)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -73,13 +57,5 @@ mod tests {
             assert!(spread.min > 2.8 && spread.p95 < 3.2, "{spread:?}");
         }
         assert_eq!(Spread::of_runs(&ticks, 0.0), Spread::of(ticks.into_iter()));
-    }
-
-    #[test]
-    fn an_error_of_a_fifth_of_the_range_is_14_db() {
-        let grey =
-            |level| Picture::from_texels(ash::vk::Format::R8G8B8A8_UNORM, [2, 1], &[level; 8]);
-        assert!((psnr(&grey(10), &grey(61)) - 13.979).abs() < 1e-3);
-        assert_eq!(psnr(&grey(10), &grey(10)), IDENTICAL_DB);
     }
 }

@@ -1,11 +1,13 @@
 //! The report as a table and as CSV.
 
 use super::report::{Report, Row};
-use super::statistics::IDENTICAL_DB;
+use crate::likeness::IDENTICAL_DB;
 
 const COLUMNS: usize = 80;
-const HEADING: &str =
-    "renderer    frames     min  median     p95   ratio  record     CPU    MiB   PSNR";
+pub(super) const HEADINGS: [&str; 11] = [
+    "frames", "min", "median", "p95", "ratio", "record", "CPU", "MiB", "draws", "PSNR", "FLIP",
+];
+const WIDTHS: [usize; 11] = [6, 5, 6, 5, 5, 6, 5, 4, 6, 4, 5];
 const CSV_HEADING: &str =
     "renderer,width,height,frames,min_ms,median_ms,p95_ms,record_ms,cpu_ms,memory_mib,psnr_db";
 
@@ -26,39 +28,50 @@ impl Report {
             })
             .collect();
         for rows in self.cases() {
-            let [width, height] = rows[0].size;
-            let keys = rows[0].sweep.iter().filter(|(key, _)| *key != "size");
-            let values: String = keys
-                .map(|(key, value)| format!(", {key}={value}"))
-                .collect();
-            lines.push(format!("\n{width}x{height}{values}\n{HEADING}"));
-            lines.extend(rows.iter().map(|row| line(row, &rows[0])));
+            lines.push(format!(
+                "\n{}\n{}",
+                rows[0].heading(),
+                line("renderer", HEADINGS.map(str::to_owned))
+            ));
+            lines.extend(
+                rows.iter()
+                    .map(|row| line(row.renderer, figures(row, &rows[0]))),
+            );
             lines.push("\nGPU time for each pass".to_owned());
             lines.extend(
                 rows.iter()
                     .map(|row| hanging(row.renderer, 12, &passes(row))),
             );
         }
+        lines.push(format!("\n{}", textwrap::fill(&self.legend(), COLUMNS)));
+        lines.join("\n")
+    }
+
+    pub(super) fn legend(&self) -> String {
         let first = &self.results[0];
         let mut legend = format!(
-            "\nTimes are milliseconds a frame. Ratio: the median over that of {}. Record: the \
+            "Times are milliseconds a frame{}. Ratio: the median over that of {}. Record: the \
              CPU's time to prepare the commands. CPU: the time of all the process's threads. \
-             PSNR: decibels against the picture of tiled.",
+             PSNR, in decibels, and mean FLIP are against the picture of tiled.",
+            if self.pipelined {
+                ", with two frames in flight"
+            } else {
+                ""
+            },
             first.renderer
         );
         if self.results.iter().any(|row| row.frames != first.frames) {
             legend += " Slow renderers drew fewer frames; --frames gives all the same number.";
         }
-        lines.push(textwrap::fill(&legend, COLUMNS));
-        lines.join("\n")
+        legend
     }
 
     pub(crate) fn csv(&self) -> String {
-        let quoted = |text: &String| match text.contains([',', '"', '\n', '\r']) {
-            true => format!(",\"{}\"", text.replace('"', "\"\"")),
-            false => format!(",{text}"),
-        };
-        let keys: String = self.results[0].sweep.keys().map(quoted).collect();
+        let keys: String = self.results[0]
+            .sweep
+            .keys()
+            .map(|key| csv_field(key))
+            .collect();
         let mut text = format!("{CSV_HEADING}{keys}\n");
         for row in &self.results {
             let (frame, [width, height]) = (row.frame_ms, row.size);
@@ -70,41 +83,81 @@ impl Report {
                 row.record_ms.median,
                 row.cpu_ms.median,
             ];
-            let figures = times.into_iter().chain([row.memory_mib, row.psnr_db]);
+            let figures = times
+                .into_iter()
+                .chain([row.memory_mib, row.likeness.psnr_db]);
             text.extend(figures.map(|figure| format!(",{figure:.4}")));
-            text.extend(row.sweep.values().map(quoted));
+            text.extend(row.sweep.values().map(|value| csv_field(value)));
             text.push('\n');
         }
         text
     }
 }
 
-fn line(row: &Row, first: &Row) -> String {
-    let frame = row.frame_ms;
-    let ratio = frame.median / first.frame_ms.median;
-    let figures = [
-        frame.min,
-        frame.median,
-        frame.p95,
-        ratio,
-        row.record_ms.median,
-        row.cpu_ms.median,
-    ];
-    let figures = figures
-        .map(|figure| format!(" {:>7}", short(figure)))
-        .concat();
-    let psnr = match row.psnr_db {
-        IDENTICAL_DB => "same".to_owned(),
-        decibels => format!("{decibels:.1}"),
+/// With the comma before it. An apostrophe keeps a spreadsheet from taking it for a formula.
+fn csv_field(text: &str) -> String {
+    let is_formula =
+        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    let text = if is_formula {
+        format!("'{text}")
+    } else {
+        text.to_owned()
     };
-    let memory = short(row.memory_mib);
-    format!(
-        "{:<11} {:>6}{figures} {memory:>6} {psnr:>6}",
-        row.renderer, row.frames
-    )
+    match text.contains([',', ';', '"', '\n', '\r']) {
+        true => format!(",\"{}\"", text.replace('"', "\"\"")),
+        false => format!(",{text}"),
+    }
 }
 
-fn passes(row: &Row) -> String {
+impl Row {
+    /// The size and the values of its case.
+    pub fn heading(&self) -> String {
+        let ([width, height], keys) = (
+            self.size,
+            self.sweep.iter().filter(|(key, _)| *key != "size"),
+        );
+        format!(
+            "{width}x{height}{}",
+            String::from_iter(keys.map(|(key, value)| format!(", {key}={value}")))
+        )
+    }
+}
+
+fn line(name: &str, cells: [String; 11]) -> String {
+    let cells = cells
+        .iter()
+        .zip(WIDTHS)
+        .map(|(cell, width)| format!(" {cell:>width$}"));
+    format!("{name:<11}{}", String::from_iter(cells))
+}
+
+/// One for each of the headings.
+pub(super) fn figures(row: &Row, first: &Row) -> [String; 11] {
+    let frame = row.frame_ms;
+    let ratio = frame.median / first.frame_ms.median;
+    [
+        row.frames.to_string(),
+        short(frame.min),
+        short(frame.median),
+        short(frame.p95),
+        short(ratio),
+        short(row.record_ms.median),
+        short(row.cpu_ms.median),
+        if row.memory_mib < 1.0 {
+            format!("{:.2}", row.memory_mib)
+        } else {
+            short(row.memory_mib)
+        },
+        row.draws.to_string(),
+        match row.likeness.psnr_db {
+            IDENTICAL_DB => "same".to_owned(),
+            decibels => format!("{decibels:.1}"),
+        },
+        format!("{:.3}", row.likeness.flip_mean),
+    ]
+}
+
+pub(super) fn passes(row: &Row) -> String {
     let Some(passes) = &row.passes else {
         return "not shown: timestamps are missing, or disagree with the wall clock".to_owned();
     };

@@ -1,14 +1,18 @@
 //! One renderer on one case, from its warm-up to its row of the report.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use anyhow::Result;
+use image::RgbImage;
 
-use super::contender::{Contender, Kind, Shot, Timing};
+use super::contender::{Contender, Kind, Shot, Timing, Wait};
 use super::report::{PassTime, Row};
 use super::statistics::{MEASURABLE_CPU_MS, Spread};
 use super::{Case, Settings};
+use crate::frame::FRAMES_IN_FLIGHT;
 use crate::gpu::DrawCount;
+use crate::likeness::Likeness;
 
 /// Lets a GPU's clock rise, and the driver compile what it puts off until the first use.
 const WARM_UP_MS: f64 = 250.0;
@@ -26,7 +30,9 @@ pub(super) struct Trial {
     sweep: BTreeMap<String, String>,
     size: [u32; 2],
     contender: Box<dyn Contender>,
-    psnr_db: f64,
+    likeness: Likeness,
+    picture: RgbImage,
+    pipelined: bool,
     start: f64,
     orbit: f64,
     frames: u32,
@@ -39,12 +45,14 @@ impl Trial {
         kind: Kind,
         case: &Case,
         mut contender: Box<dyn Contender>,
-        psnr_db: f64,
+        (picture, likeness): (RgbImage, Likeness),
         settings: &Settings,
     ) -> Result<Self> {
         let (mut spent, mut fastest) = (0.0, f64::INFINITY);
         while spent < WARM_UP_MS {
-            let frame = contender.frame(Shot::still(settings.time))?.frame;
+            let frame = contender
+                .frame(Shot::still(settings.time), Wait::ForThisFrame)?
+                .frame;
             (spent, fastest) = (spent + frame, fastest.min(frame));
         }
         Ok(Self {
@@ -52,7 +60,9 @@ impl Trial {
             sweep: case.sweep.clone(),
             size: case.size,
             contender,
-            psnr_db,
+            likeness,
+            picture,
+            pipelined: settings.pipelined,
             start: settings.time,
             orbit: settings.orbit,
             frames: (settings.frames).unwrap_or(fitting(BUDGET_MS, fastest, FRAMES)),
@@ -69,19 +79,37 @@ impl Trial {
         self.contender.memory()
     }
 
-    fn frame(&mut self, round: u32) -> Result<Timing> {
+    fn frame(&mut self, round: u32, wait: Wait) -> Result<Timing> {
         let steps = f64::from(round + 1);
-        self.contender.frame(Shot {
+        let shot = Shot {
             time: self.start + steps * STEP,
             orbit: steps * (self.orbit % 360.0) % 360.0,
-        })
+        };
+        self.contender.frame(shot, wait)
     }
 
-    pub fn take_turn(&mut self, round: u32, rounds: u32) -> Result<()> {
-        if is_due(self.frames, round, rounds) {
-            let timing = self.frame(round)?;
+    /// Draws those of its frames that fall in `turn`, a part of all the `rounds`.
+    pub fn take_turn(&mut self, turn: Range<u32>, rounds: u32) -> Result<()> {
+        let due = Vec::from_iter(turn.filter(|&round| is_due(self.frames, round, rounds)));
+        let (Some(&first), Some(&last)) = (due.first(), due.last()) else {
+            return Ok(());
+        };
+        let wait = if self.pipelined {
+            Wait::ForFrameBeforeLast
+        } else {
+            Wait::ForThisFrame
+        };
+        // The frames that fill the pipeline, and the one that drains it, are not timed.
+        for _ in 0..if self.pipelined { FRAMES_IN_FLIGHT } else { 0 } {
+            self.frame(first, wait)?;
+        }
+        for round in due {
+            let timing = self.frame(round, wait)?;
             self.timings.push(timing);
             self.draws.push(self.contender.draws());
+        }
+        if self.pipelined {
+            self.frame(last, Wait::ForThisFrame)?;
         }
         Ok(())
     }
@@ -98,9 +126,10 @@ impl Trial {
 
         self.contender.time_passes()?;
         let frames = fitting(PASS_BUDGET_MS, frame_ms.median, PASS_FRAMES);
-        let stamped = (0..frames).map(|round| self.frame(round));
+        let stamped = (0..frames).map(|round| self.frame(round, Wait::ForThisFrame));
+        let stamped = stamped.collect::<Result<Vec<_>>>()?;
         Ok(Row {
-            passes: trusted_passes(stamped.collect::<Result<_>>()?),
+            passes: trusted_passes(&stamped),
             renderer: self.kind.name(),
             memory_mib: self.memory() as f64 / f64::from(1 << 20),
             sweep: self.sweep,
@@ -111,7 +140,9 @@ impl Trial {
             cpu_ms,
             draws,
             draw_calls: calls,
-            psnr_db: self.psnr_db,
+            likeness: self.likeness,
+            picture: self.picture,
+            timings: self.timings.into_iter().chain(stamped).collect(),
         })
     }
 }
@@ -128,7 +159,7 @@ fn is_due(frames: u32, round: u32, rounds: u32) -> bool {
 }
 
 /// Each pass's median, if the timestamps of most frames add up to what the wall clock says.
-fn trusted_passes(frames: Vec<Timing>) -> Option<Vec<PassTime>> {
+fn trusted_passes(frames: &[Timing]) -> Option<Vec<PassTime>> {
     // The wall clock also sees the submission, and the wake-up after the wait.
     const SLACK_MS: f64 = 0.5;
     let agrees = |timing: &&Timing| {
@@ -160,12 +191,14 @@ mod tests {
     fn timestamps_must_agree_with_the_wall_clock() {
         let passes = |times: &[f64]| {
             let timing = Timing {
+                started: std::time::Instant::now(),
+                wait: Wait::ForThisFrame,
                 frame: 20.0,
                 record: 1.0,
                 cpu: 0.0,
                 passes: times.iter().map(|&time| ("pass".into(), time)).collect(),
             };
-            trusted_passes(vec![timing]).map(|passes| passes[1].gpu_ms)
+            trusted_passes(&[timing]).map(|passes| passes[1].gpu_ms)
         };
         assert_eq!(passes(&[6.0, 12.0]), Some(12.0));
         assert_eq!([&[1.0, 2.0][..], &[30.0, 2.0], &[]].map(passes), [None; 3]);

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Case;
-use super::contender::{Contender, Shot, Timing};
+use super::contender::{Contender, Shot, Timing, Wait};
 use crate::frame::FRAMES_IN_FLIGHT;
 use crate::gpu::DrawCount;
 use crate::plan::PassKind;
@@ -64,11 +64,17 @@ impl Vulkan {
 }
 
 impl Contender for Vulkan {
-    fn frame(&mut self, shot: Shot) -> Result<Timing> {
+    fn frame(&mut self, shot: Shot, wait: Wait) -> Result<Timing> {
         let renderer = &mut self.renderer;
         let mut moment = renderer.moment(shot.time)?;
         moment.camera = shot.camera(moment.camera);
-        let mut timing = Timing::of(|| Ok((renderer.submit(&moment)?, renderer.finish()?)))?;
+        // The animation starts again for the frames that carry timestamps, which is no cut to settle.
+        moment.elapsed = moment.elapsed.or(Some(0.0));
+        let mut timing = Timing::of(wait, || {
+            let record = renderer.submit(&moment)?;
+            let passes = (wait == Wait::ForThisFrame).then(|| renderer.finish());
+            Ok((record, passes.transpose()?.unwrap_or_default()))
+        })?;
         if self.tile_based {
             let passes = &renderer.plan().passes;
             timing.passes = joined(&timing.passes, |name| {

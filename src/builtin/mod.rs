@@ -1,6 +1,7 @@
 //! The scenes, meshes, images and skies that are inside the program.
 //! Their names are found in any letter case.
 
+pub(crate) mod district;
 mod field;
 mod masonry;
 mod ornaments;
@@ -33,6 +34,11 @@ pub(crate) const SCENES: &[(&str, &str, &str)] = &[
         "volumes",
         "a few large lights that show the cases of stencil light volumes",
         include_str!("../../assets/scenes/volumes.toml"),
+    ),
+    (
+        "city",
+        "36,000 small objects of many meshes and materials, for counting the cost of draws",
+        include_str!("../../assets/scenes/city.toml"),
     ),
 ];
 

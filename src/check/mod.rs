@@ -314,12 +314,15 @@ impl Plan {
 }
 
 /// What the specification could do without, but the planner keeps: validation layers miss a chain
-/// through another resource's barrier, or through another subpass's dependency.
+/// through another resource's barrier, or through another subpass's dependency. So the
+/// barrier that hands memory to an alias is wider, too.
 fn kept_for_the_layer(plan: &Plan) -> Vec<usize> {
     let mut model = Model::new(plan, Reach::Everything);
     let is_spare = |&index: &usize| {
-        (plan.is_removable(index) || plan.syncs[index].kind == SyncKind::SubpassDependency)
-            && model.can_spare(index)
+        let sync = &plan.syncs[index];
+        sync.subjects.iter().any(|subject| subject.alias.is_some())
+            || (plan.is_removable(index) || sync.kind == SyncKind::SubpassDependency)
+                && model.can_spare(index)
     };
     match plan.style.barriers {
         Barriers::Minimal => (0..plan.syncs.len()).filter(is_spare).collect(),

@@ -178,7 +178,7 @@ impl Writer<'_> {
             .any(|&index| std::ptr::eq(&self.plan.syncs[index], synchronisation))
         {
             keys +=
-                "\ndeliberate = true  # others imply it, but the planner does not count on that";
+                "\ndeliberate = true  # more than the specification asks, for validation layers";
         }
         self.step(&synchronisation.why, &keys);
     }

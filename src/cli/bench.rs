@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::common::{Common, parse_finite, parse_size};
 use super::messages::{WrongUsage, print};
-use crate::bench::{self, Case, Kind, Settings};
+use crate::bench::{self, Case, Figure, Kind, Settings};
 use crate::scene::Lighting;
 use crate::{Loader, files};
 
@@ -19,7 +19,8 @@ Examples:
   afterglow bench
   afterglow bench party --renderers tiled,gl-textbook --frames 50 --json
   afterglow bench --sweep swarm.0.count=64,256,1024 --plot lights.svg
-  afterglow bench gallery --renderers tiled --sweep size=640x360,1920x1080 --csv")]
+  afterglow bench gallery --renderers tiled --sweep size=640x360,1920x1080 --csv
+  afterglow bench city --pipelined -o report.html --trace trace.json")]
 pub(super) struct Arguments {
     #[command(flatten)]
     pub common: Common,
@@ -35,15 +36,30 @@ pub(super) struct Arguments {
     /// Measure with each of these values of a scene key, or of `size`; several sweeps vary together
     #[arg(long, value_name = "KEY=A,B,C", value_parser = parse_sweep)]
     sweep: Vec<Sweep>,
+    /// Measure every value of the sweep with each of these too; a plot has a line for each
+    #[arg(long, value_name = "KEY=A,B,C", value_parser = parse_sweep)]
+    series: Option<Sweep>,
+    /// Keep two frames in flight, and so measure throughput as a game would see it
+    #[arg(long)]
+    pipelined: bool,
     /// Print JSON in place of the table
     #[arg(long, conflicts_with = "csv")]
     json: bool,
     /// Print CSV in place of the table
     #[arg(long)]
     csv: bool,
-    /// Also draw the median frame times
-    #[arg(long, value_name = "FILE.svg", value_parser = parse_svg)]
+    /// Also draw the median times
+    #[arg(long, value_name = "FILE.svg", value_parser = ending_in("svg"))]
     plot: Option<PathBuf>,
+    /// Which times --plot draws
+    #[arg(long, value_name = "TIME", default_value = "frame", requires = "plot")]
+    plot_of: Figure,
+    /// Also write one page with the device, tables, plots and pictures
+    #[arg(short, long, value_name = "FILE.html", value_parser = ending_in("html"))]
+    output: Option<PathBuf>,
+    /// Also write the CPU's and the GPU's spans, for Perfetto
+    #[arg(long, value_name = "FILE.json", value_parser = ending_in("json"))]
+    trace: Option<PathBuf>,
     /// Also save the picture that each renderer drew, in a folder that exists
     #[arg(long, value_name = "FOLDER")]
     pictures: Option<PathBuf>,
@@ -65,7 +81,12 @@ impl Arguments {
         }
         let points = self.sweep_points()?;
         let picture = self.pictures.iter().map(|folder| folder.join("tiled.png"));
-        for path in picture.chain(self.plot.clone()) {
+        for path in picture.chain(
+            [&self.plot, &self.output, &self.trace]
+                .into_iter()
+                .flatten()
+                .cloned(),
+        ) {
             files::check_writable(&path)?;
         }
         let mut loader = Loader::default();
@@ -78,6 +99,8 @@ impl Arguments {
             frames: self.frames,
             time: self.common.time,
             orbit: self.orbit,
+            pipelined: self.pipelined,
+            series: self.series.as_ref().map(|series| series.key.clone()),
             pictures: self.pictures.clone(),
         };
 
@@ -88,7 +111,17 @@ impl Arguments {
                 (_, true) => report.csv(),
                 _ => report.table(),
             })?;
-            (self.plot.iter()).try_for_each(|path| files::replace_text(path, &report.plot()?))
+            let scene = self
+                .common
+                .scene
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy();
+            (self.trace.iter()).try_for_each(|path| files::replace_text(path, &report.trace()))?;
+            (self.output.iter())
+                .try_for_each(|path| files::replace_text(path, &report.page(&scene)?))?;
+            (self.plot.iter())
+                .try_for_each(|path| files::replace_text(path, &report.plot(self.plot_of)?))
         })
     }
 
@@ -125,7 +158,23 @@ impl Arguments {
         if point(0).len() < self.sweep.len() {
             bail!(WrongUsage("two --sweep options name the same key".into()));
         }
-        Ok(without_repeats((0..count).map(point)))
+        let points = without_repeats((0..count).map(point));
+        let Some(Sweep { key, values }) = &self.series else {
+            return Ok(points);
+        };
+        if points[0].contains_key(key) {
+            bail!(WrongUsage("--series and --sweep name the same key".into()));
+        }
+        let with_each = |point: BTreeMap<_, _>| {
+            without_repeats(values).into_iter().map(move |value| {
+                point
+                    .clone()
+                    .into_iter()
+                    .chain([(key.clone(), value.clone())])
+                    .collect()
+            })
+        };
+        Ok(points.into_iter().flat_map(with_each).collect())
     }
 
     fn case(&self, sweep: BTreeMap<String, String>, loader: &mut Loader) -> Result<Case> {
@@ -153,7 +202,7 @@ fn without_repeats<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     distinct
 }
 
-fn renderer() -> impl TypedValueParser<Value = Kind> {
+pub(super) fn renderer() -> impl TypedValueParser<Value = Kind> {
     PossibleValuesParser::new(Kind::all().into_iter().map(Kind::name)).try_map(|name| {
         let found = Kind::all().into_iter().find(|kind| kind.name() == name);
         found.context("unknown renderer")
@@ -192,10 +241,12 @@ fn parse_sweep(text: &str) -> Result<Sweep> {
     Ok(Sweep { key, values })
 }
 
-fn parse_svg(text: &str) -> Result<PathBuf> {
-    ensure!(
-        text.to_lowercase().ends_with(".svg"),
-        "expected a name that ends in .svg"
-    );
-    Ok(text.into())
+fn ending_in(extension: &'static str) -> impl Fn(&str) -> Result<PathBuf> + Clone {
+    move |text| {
+        ensure!(
+            text.to_lowercase().ends_with(&format!(".{extension}")),
+            "expected a name that ends in .{extension}"
+        );
+        Ok(text.into())
+    }
 }

@@ -12,6 +12,7 @@ use anyhow::{Result, ensure};
 use super::common::Common;
 use super::messages::WrongUsage;
 use super::relaunch;
+use crate::bench::{self, Case, Kind};
 use crate::{files, study};
 
 const LAYER_SETTINGS: &[(&str, &str)] = &[
@@ -29,10 +30,14 @@ const LAYER_SETTINGS: &[(&str, &str)] = &[
 #[command(after_help = "\
 Examples:
   afterglow capture -o frame.rdc && qrenderdoc frame.rdc
-  afterglow capture volumes --lighting stencil -o stencil.rdc")]
+  afterglow capture volumes --lighting stencil -o stencil.rdc
+  afterglow capture --renderer gl-matched -o opengl.rdc")]
 pub(super) struct Arguments {
     #[command(flatten)]
     common: Common,
+    /// Whose frame: a lighting mode of Vulkan's, or one of the two in OpenGL [default: the scene's]
+    #[arg(long, value_name = "NAME", value_parser = super::bench::renderer(), conflicts_with = "lighting")]
+    renderer: Option<Kind>,
     /// The capture; its name must end in .rdc
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -46,7 +51,11 @@ impl Arguments {
 
     #[cfg(not(target_os = "macos"))]
     pub fn run(&self) -> Result<()> {
-        let Self { common, output } = self;
+        let Self {
+            common,
+            output,
+            renderer,
+        } = self;
         ensure!(
             output
                 .extension()
@@ -56,11 +65,27 @@ impl Arguments {
                 output.display()
             ))
         );
+        let opengl = renderer.filter(|kind| kind.is_opengl());
+        ensure!(
+            opengl.is_none() || common.show.is_none() && common.drop_sync.is_none(),
+            WrongUsage("the OpenGL renderers take neither --show nor --drop-sync".into())
+        );
         files::check_writable(output)?;
         relaunch::with_environment(LAYER_SETTINGS)?;
-        let stage = common.load_stage()?;
-        common.with_gpu(|gpu| {
-            study::capture(gpu, &stage, &common.render_options(), common.time, output)
+        let mut stage = common.load_stage()?;
+        if let Some(Kind::Vulkan(mode)) = renderer {
+            stage.scene.render.lighting = *mode;
+        }
+        common.with_gpu(|gpu| match opengl {
+            Some(kind) => {
+                let case = Case {
+                    sweep: Default::default(),
+                    stage,
+                    size: common.size(),
+                };
+                bench::capture_opengl(gpu, kind, case, common.time, output)
+            }
+            None => study::capture(gpu, &stage, &common.render_options(), common.time, output),
         })
     }
 }

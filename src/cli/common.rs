@@ -71,7 +71,11 @@ impl Common {
     }
 
     pub fn load_stage(&self) -> Result<Stage> {
-        Loader::default().open(&self.scene, &|scene| self.apply_overrides(scene))
+        self.load_stage_with(Loader::default())
+    }
+
+    pub fn load_stage_with(&self, mut loader: Loader) -> Result<Stage> {
+        loader.open(&self.scene, &|scene| self.apply_overrides(scene))
     }
 
     pub fn size(&self) -> [u32; 2] {

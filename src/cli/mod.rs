@@ -4,6 +4,7 @@ mod bench;
 mod capture;
 mod check;
 mod common;
+mod compare;
 mod completions;
 mod devices;
 mod explain;
@@ -44,6 +45,7 @@ enum Command {
     View(view::Arguments),
     Render(render::Arguments),
     Bench(bench::Arguments),
+    Compare(compare::Arguments),
     Explain(explain::Arguments),
     Prove(prove::Arguments),
     Check(check::Arguments),
@@ -73,6 +75,7 @@ fn run(command: Command) -> Result<()> {
         Command::View(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
         Command::Bench(arguments) => arguments.run(),
+        Command::Compare(arguments) => arguments.run(),
         Command::Explain(arguments) => arguments.run(),
         Command::Prove(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),

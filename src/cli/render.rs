@@ -43,7 +43,9 @@ impl Arguments {
             file_format(&self.output).map_err(|error| WrongUsage(error.to_string()))?;
         let frames = self.frames.clone().unwrap_or(0..1);
         files::check_writable(&self.path(frames.start)?)?;
-        let stage = self.common.load_stage()?;
+        let mut loader = crate::Loader::default();
+        loader.is_hurried = frames.end == 1;
+        let stage = self.common.load_stage_with(loader)?;
         let options = RenderOptions {
             output,
             worst_case: self.worst_case,

@@ -10,8 +10,9 @@ use super::material::MaterialSource;
 use super::model::{Model, Part, Shape};
 use super::normals::Smoothing;
 use super::{files, gltf, obj, ply, repair, stl, text};
-use crate::builtin;
+use crate::builtin::{self, district};
 use crate::scene::{AnimationChoice, MeshData, MeshSource};
+use crate::stage::Shading;
 
 const EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "ply", "stl"];
 
@@ -106,9 +107,14 @@ impl Models {
 fn read(key: &ModelKey, animation: Option<usize>, sources: &mut SourceFiles) -> Result<Model> {
     let mut warnings = Vec::new();
     let (name, mut model) = match key {
+        ModelKey::BuiltIn(name) if name.eq_ignore_ascii_case(district::NAME) => (
+            name.clone(),
+            from_pieces(district::pieces(), &mut warnings)?,
+        ),
         ModelKey::BuiltIn(name) => {
             let data = builtin::mesh(name).with_context(|| {
-                let hint = text::suggestion(name, builtin::MESH_NAMES);
+                let hint =
+                    text::suggestion(name, &[builtin::MESH_NAMES, &[district::NAME]].concat());
                 format!("no mesh {} is built in; {hint}", text::quoted(name))
             })?;
             (name.clone(), from_data(name, &data, &mut warnings)?)
@@ -138,12 +144,38 @@ fn read(key: &ModelKey, animation: Option<usize>, sources: &mut SourceFiles) -> 
 }
 
 fn from_data(name: &str, data: &MeshData, warnings: &mut Vec<String>) -> Result<Model> {
-    let raw = repair::from_data(data)?;
-    let (geometry, transform) = repair::repair(raw, Smoothing::ByAngle, warnings)?;
-    let part = Part::new(
+    Model::new(vec![part(name, data, warnings)?], Vec::new())
+}
+
+fn from_pieces(pieces: Vec<district::Piece>, warnings: &mut Vec<String>) -> Result<Model> {
+    let parts = pieces.iter().enumerate().map(|(number, piece)| {
+        let mut part = part(
+            &format!("{} {number}", district::NAME),
+            &piece.mesh,
+            warnings,
+        )?;
+        part.transforms = Vec::from_iter(
+            piece
+                .places
+                .iter()
+                .map(|place| place.as_daffine3() * part.transforms[0]),
+        );
+        part.material.factors.diffuse = piece.color;
+        part.material.factors.shading = Shading::BlinnPhong {
+            specular: piece.specular,
+            shininess: 32.0,
+        };
+        Ok(part)
+    });
+    Model::new(parts.collect::<Result<_>>()?, Vec::new())
+}
+
+fn part(name: &str, data: &MeshData, warnings: &mut Vec<String>) -> Result<Part> {
+    let (geometry, transform) =
+        repair::repair(repair::from_data(data)?, Smoothing::ByAngle, warnings)?;
+    Ok(Part::new(
         Shape::new(name.to_owned(), geometry),
         MaterialSource::default(),
         vec![transform],
-    );
-    Model::new(vec![part], Vec::new())
+    ))
 }

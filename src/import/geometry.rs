@@ -1,6 +1,7 @@
 //! Indexed triangles between reading a file and making a mesh.
 
 use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 
 use crate::stage::{Aabb, Deformation, Lod, Mesh, Topology};
 
@@ -27,6 +28,16 @@ impl Vertex {
             source: 0,
         }
     }
+}
+
+/// How much is done to make a mesh quick to draw.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    Least,
+    /// Its triangles are ordered for the vertex cache.
+    Ordered,
+    /// And it has levels of detail.
+    Simplified,
 }
 
 #[derive(Default)]
@@ -75,25 +86,33 @@ impl Geometry {
 
     /// Rebuilds the vertices from `corner(index of the corner, its vertex)`, and joins equal
     /// ones that have the same entry in `ids`. The triangles keep their order.
-    pub fn welded(&self, ids: &[u32], corner: impl Fn(usize, Vertex) -> Vertex) -> Self {
+    pub fn welded(&self, ids: &[u32], corner: impl Fn(usize, Vertex) -> Vertex + Sync) -> Self {
         // The search gives up early, or the tip of a fine cone would take quadratic time.
         const LONGEST_SEARCH: usize = 32;
         let mut vertices = Vec::with_capacity(self.vertices.len());
         let mut latest = vec![None::<u32>; self.vertices.len()];
         let mut earlier = Vec::new();
         let mut triangles = self.triangles.clone();
-        for (at, index) in triangles.as_flattened_mut().iter_mut().enumerate() {
-            let vertex = corner(at, self.vertices[*index as usize]);
-            let latest = &mut latest[ids[*index as usize] as usize];
-            let equal = std::iter::successors(*latest, |&other| earlier[other as usize])
-                .take(LONGEST_SEARCH)
-                .find(|&other| vertices[other as usize] == vertex);
-            *index = equal.unwrap_or_else(|| {
-                let new = vertices.len() as u32;
-                vertices.push(vertex);
-                earlier.push(latest.replace(new));
-                new
-            });
+        // All cores make the corners, a block at a time, and one joins them.
+        const BLOCK: usize = 1 << 14;
+        let mut made = Vec::new();
+        for (block, indices) in triangles.as_flattened_mut().chunks_mut(BLOCK).enumerate() {
+            let corners = indices.par_iter().enumerate().with_min_len(BLOCK / 16);
+            corners
+                .map(|(at, &index)| corner(block * BLOCK + at, self.vertices[index as usize]))
+                .collect_into_vec(&mut made);
+            for (index, &vertex) in indices.iter_mut().zip(&made) {
+                let latest = &mut latest[ids[*index as usize] as usize];
+                let equal = std::iter::successors(*latest, |&other| earlier[other as usize])
+                    .take(LONGEST_SEARCH)
+                    .find(|&other| vertices[other as usize] == vertex);
+                *index = equal.unwrap_or_else(|| {
+                    let new = vertices.len() as u32;
+                    vertices.push(vertex);
+                    earlier.push(latest.replace(new));
+                    new
+                });
+            }
         }
         Self {
             vertices,
@@ -102,10 +121,16 @@ impl Geometry {
         }
     }
 
-    /// With one level of detail, ordered for the vertex cache.
-    pub fn to_mesh(&self, name: &str, with_tangents: bool, deformation: &Deformation) -> Mesh {
+    /// With one level of detail.
+    pub fn to_mesh(
+        &self,
+        name: &str,
+        with_tangents: bool,
+        effort: Effort,
+        deformation: &Deformation,
+    ) -> Mesh {
         let mut indices = match self.topology {
-            Topology::Triangles => {
+            Topology::Triangles if effort != Effort::Least => {
                 meshopt::optimize_vertex_cache(self.triangles.as_flattened(), self.vertices.len())
             }
             other => (self.triangles.iter())

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
 
 use super::cache::Cache;
 use super::formats::Models;
+use super::geometry::Effort;
 use super::limits::{self, at_most};
 use super::model::Model;
 use super::placement::Placement;
@@ -15,7 +17,9 @@ use super::user_shader::UserShaders;
 use super::{check, lut, material, sky};
 use crate::ErrorKind;
 use crate::scene::{Camera, Light, LightKind, MeshSource, Object, Scene, SkySource};
-use crate::stage::{Aabb, Animation, Batch, Lights, Lut, MapSlot, Mount, Rig, Sky, Stage};
+use crate::stage::{
+    Aabb, Animation, Batch, Instance, Lights, Lut, MapSlot, Mount, Rig, Sky, Stage,
+};
 
 /// Checks scenes and reads their files.
 ///
@@ -23,6 +27,8 @@ use crate::stage::{Aabb, Animation, Batch, Lights, Lut, MapSlot, Mount, Rig, Sky
 /// a file again only when it has changed, so loading an edited scene is quick.
 #[derive(Default)]
 pub struct Loader {
+    /// Leaves a very large mesh as it is: one picture of it takes less time than simplifying it.
+    pub(crate) is_hurried: bool,
     models: Models,
     textures: Textures,
     skies: Cache<SkySource, Arc<Sky>>,
@@ -30,29 +36,36 @@ pub struct Loader {
     user_shaders: UserShaders,
 }
 
+/// More triangles make a mesh very large.
+const MOST_TO_SIMPLIFY_IN_A_HURRY: usize = 500_000;
+
 /// What the objects add up to.
 struct Contents {
     batches: Vec<Batch>,
     instances: u64,
     bounds: Aabb,
+    subject: Aabb,
     lights: Vec<(Light, Option<Mount>)>,
     camera: Option<(Camera, Option<Mount>)>,
     animations: Vec<Animation>,
     animation_names: Vec<Vec<String>>,
     animated_vertices: u64,
+    was_hurried: bool,
 }
 
 impl Contents {
     /// Takes in the batches from `first` on. Those that are animated are tried at many moments.
     fn measure(&mut self, first: usize) -> Result<()> {
         const MOMENTS: u32 = 32;
+        const VERTICES_TRIED: usize = 2048;
         let added = &self.batches[first..];
-        let mut boxes = Vec::from_iter(added.iter().map(|batch| {
-            batch
+        let still = |batch: &Batch| {
+            [batch
                 .rig
                 .as_ref()
-                .map_or(batch.mesh.bounds, |_| Aabb::EMPTY)
-        }));
+                .map_or(batch.mesh.bounds, |_| Aabb::EMPTY); 2]
+        };
+        let mut boxes = Vec::from_iter(added.iter().map(still));
         for moment in (0..MOMENTS).filter(|_| added.iter().any(|batch| batch.rig.is_some())) {
             let share = f64::from(moment) / f64::from(MOMENTS - 1) * 0.9999;
             let poses = Vec::from_iter(
@@ -60,19 +73,23 @@ impl Contents {
                     .iter()
                     .map(|own| own.pose(share * own.clip.duration())),
             );
-            for (bounds, Batch { rig, mesh, .. }) in boxes.iter_mut().zip(added) {
-                *bounds = rig
-                    .iter()
-                    .map(|rig| rig.pose(mesh, &poses).bounds(mesh))
-                    .fold(*bounds, Aabb::union);
+            for ([safe, tight], Batch { rig, mesh, .. }) in boxes.iter_mut().zip(added) {
+                let Some(pose) = rig.as_ref().map(|rig| rig.pose(mesh, &poses)) else {
+                    continue;
+                };
+                let vertices = (0..mesh.positions.len())
+                    .step_by(mesh.positions.len().div_ceil(VERTICES_TRIED));
+                *safe = safe.union(pose.bounds(mesh));
+                *tight = tight.union(Aabb::around(
+                    vertices.map(|vertex| pose.position(mesh, vertex)),
+                ));
             }
         }
-        for (bounds, batch) in boxes.iter().zip(added) {
-            let instances = batch
-                .instances
-                .iter()
-                .map(|instance| bounds.transformed(&instance.transform));
-            self.bounds = instances.fold(self.bounds, Aabb::union);
+        for ([safe, tight], batch) in boxes.iter().zip(added) {
+            for Instance { transform, .. } in &batch.instances {
+                self.bounds = self.bounds.union(safe.transformed(transform));
+                self.subject = self.subject.union(tight.transformed(transform));
+            }
         }
         let (reach, most) = (
             self.bounds.min.abs().max(self.bounds.max.abs()),
@@ -111,11 +128,13 @@ impl Loader {
             batches: Vec::new(),
             instances: 0,
             bounds: Aabb::EMPTY,
+            subject: Aabb::EMPTY,
             lights: scene.lights.iter().map(|&light| (light, None)).collect(),
             camera: scene.camera.map(|camera| (camera, None)),
             animations: Vec::new(),
             animation_names: Vec::new(),
             animated_vertices: 0,
+            was_hurried: false,
         };
         for (index, object) in scene.objects.iter().enumerate() {
             self.add(object, scene, &mut contents)
@@ -134,9 +153,11 @@ impl Loader {
             scene: scene.clone(),
             camera: contents.camera.map(|(camera, _)| camera),
             camera_mount: contents.camera.and_then(|(_, mount)| mount),
+            was_hurried: contents.was_hurried,
             animations: contents.animations,
             animation_names: contents.animation_names,
             bounds: contents.bounds,
+            subject: contents.subject,
             batches: contents.batches,
             lights,
             sky: sky.transpose()?,
@@ -215,6 +236,7 @@ impl Loader {
                 clip,
                 placement: placement.transform,
             }));
+        let mut jobs = Vec::new();
         for part in &model.parts {
             let mut material =
                 material::resolve(&part.material, &object.material, scene, &mut self.textures)?;
@@ -224,7 +246,20 @@ impl Loader {
             }
             let relief = material.map(MapSlot::Normal);
             let relief = relief.or(material.map(MapSlot::Height));
-            let mesh = part.shape.mesh(relief.map(|map| map.uv_set), render.lod);
+            let is_alone = part.transforms.len() == 1 && placement.count() == 1;
+            let effort = match part.shape.geometry.triangles.len() > MOST_TO_SIMPLIFY_IN_A_HURRY {
+                _ if !render.lod => Effort::Ordered,
+                true if self.is_hurried && is_alone => Effort::Least,
+                _ => Effort::Simplified,
+            };
+            all.was_hurried |= effort == Effort::Least;
+            jobs.push((part, relief.map(|map| map.uv_set), effort, material));
+        }
+        let meshes: Vec<_> = jobs
+            .par_iter()
+            .map(|&(part, tangent_set, effort, _)| part.shape.mesh(tangent_set, effort))
+            .collect();
+        for ((part, .., material), mesh) in jobs.into_iter().zip(meshes) {
             let copies = part.rigs.len() * (1 + mesh.deformation.targets.len());
             all.animated_vertices += (copies * mesh.positions.len()) as u64;
             at_most(

@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 use meshopt::{SimplifyOptions, VertexDataAdapter};
+use rayon::prelude::*;
 
 use super::geometry::IndexRemap;
 use crate::stage::{Aabb, Lod, Mesh};
@@ -45,7 +46,6 @@ pub(super) fn add_levels(mesh: &mut Mesh, has_seams: bool) {
         &mut mesh.lods[0].indices.as_chunks().0.to_vec(),
         &mesh.positions,
     );
-    let mut remap = IndexRemap::new(mesh.positions.len());
     while let Some(finer) = mesh
         .lods
         .last()
@@ -56,14 +56,15 @@ pub(super) fn add_levels(mesh: &mut Mesh, has_seams: bool) {
         }
         let mut options = SimplifyOptions::None;
         options.set(SimplifyOptions::LockBorder, has_seams || pieces.len() > 1);
-        let mut worst = 0.0_f32;
-        for piece in &mut pieces {
+        let remap = || IndexRemap::new(mesh.positions.len());
+        let errors = pieces.par_iter_mut().map_init(remap, |remap, piece| {
             let (mut indices, error) = simplified(piece, options);
             let used = remap.compact(&mut indices);
             meshopt::optimize_vertex_cache_in_place(&mut indices, used.len());
             *piece = indices.iter().map(|&index| used[index as usize]).collect();
-            worst = worst.max(error);
-        }
+            error
+        });
+        let worst = errors.reduce(|| 0.0, f32::max);
         let indices = pieces.concat();
         if indices.is_empty() || indices.len() as f32 > finer.indices.len() as f32 * STALLED {
             break;

@@ -38,4 +38,5 @@ mod texture;
 mod user_shader;
 
 pub(crate) use formats::is_model;
+pub(crate) use images::read_picture;
 pub use loader::Loader;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Once, OnceLock};
 use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3};
 
-use super::geometry::Geometry;
+use super::geometry::{Effort, Geometry};
 use super::material::MaterialSource;
 use super::progress::Progress;
 use super::{lod, normals, tangents};
@@ -182,20 +182,25 @@ impl Shape {
     }
 
     /// The mesh, with tangents along a set of texture coordinates if one is given.
-    pub fn mesh(&self, tangent_set: Option<usize>, with_lods: bool) -> Arc<Mesh> {
-        let slot = &self.meshes[tangent_set.unwrap_or(2)][usize::from(with_lods)];
+    pub fn mesh(&self, tangent_set: Option<usize>, effort: Effort) -> Arc<Mesh> {
+        let with_lods = effort == Effort::Simplified;
+        let slots = &self.meshes[tangent_set.unwrap_or(2)];
         let make = || {
             let _progress = Progress::new("preparing", &self.name, None);
             let with_tangents = tangent_set
                 .filter(|_| !self.geometry.has_tangents())
                 .map(|set| tangents::generate(&self.geometry, set));
             let geometry = with_tangents.as_ref().unwrap_or(&self.geometry);
-            let mut mesh = geometry.to_mesh(&self.name, tangent_set.is_some(), &self.deformation);
+            let mut mesh =
+                geometry.to_mesh(&self.name, tangent_set.is_some(), effort, &self.deformation);
             if with_lods && mesh.topology == Topology::Triangles {
                 lod::add_levels(&mut mesh, self.has_seams);
             }
             Arc::new(mesh)
         };
-        slot.get_or_init(make).clone()
+        match effort {
+            Effort::Least => slots[1].get().cloned().unwrap_or_else(make),
+            _ => slots[usize::from(with_lods)].get_or_init(make).clone(),
+        }
     }
 }

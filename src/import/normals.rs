@@ -1,8 +1,7 @@
 //! Normals for the vertices that have none, and whether a surface has an inside.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
 use glam::Vec3;
+use rayon::prelude::*;
 
 use super::geometry::{Geometry, Vertex, area_vector};
 
@@ -27,7 +26,7 @@ const MOST_NEIGHBOURS: usize = 64;
 pub(super) fn complete(
     geometry: &Geometry,
     position_ids: &[u32],
-    smoothing: impl Fn(usize) -> Smoothing,
+    smoothing: impl Fn(usize) -> Smoothing + Sync,
 ) -> Geometry {
     let Geometry {
         vertices,
@@ -38,11 +37,9 @@ pub(super) fn complete(
         return geometry.welded(position_ids, |_, vertex| vertex);
     }
     let face_normal = |&triangle| area_vector(vertices, triangle).normalize().as_vec3();
-    let faces: Vec<Vec3> = triangles.iter().map(face_normal).collect();
-    let angles: Vec<f32> = triangles
-        .iter()
-        .flat_map(|&t| angles(vertices, t))
-        .collect();
+    let faces: Vec<Vec3> = triangles.par_iter().map(face_normal).collect();
+    let angles: Vec<[f32; 3]> = triangles.par_iter().map(|&t| angles(vertices, t)).collect();
+    let angles = angles.as_flattened();
     let corners = triangles.as_flattened();
     let adjacency = Adjacency::new(corners, position_ids);
 
@@ -131,12 +128,14 @@ pub(super) fn is_solid(geometry: &Geometry, position_ids: &[u32]) -> bool {
     };
 
     // In a closed surface each edge is also walked backwards, so these hashes cancel.
-    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    let mix = |bits: u64| (bits ^ bits >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let mut balance = 0_u64;
     let mut pieces = UnionFind((0..position_ids.len() as u32).collect());
     for (_, [a, b, c]) in triangles() {
         for (from, to) in [(a, b), (b, c), (c, a)] {
-            let hash = hasher.hash_one(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
+            let hash = mix(mix(mix(
+                u64::from(from.min(to)) << 32 | u64::from(from.max(to))
+            )));
             balance = balance.wrapping_add(if from < to { hash } else { hash.wrapping_neg() });
         }
         pieces.join(a, b);

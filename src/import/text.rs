@@ -52,6 +52,10 @@ pub(super) struct Statement<'a> {
 }
 
 impl Statement<'_> {
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
     /// In lower case.
     pub fn keyword(&self) -> Cow<'_, str> {
         let keyword = self.text.split(char::is_whitespace).next().unwrap_or("");

@@ -125,6 +125,7 @@ impl Plan {
         let mut plan = Self::unpruned(resources, passes, style.into());
         if plan.style.barriers == Barriers::Minimal {
             plan.prune();
+            plan.narrow();
         }
         plan
     }

@@ -79,6 +79,17 @@ impl Synchronisation {
         let bits = |mask| masks::bits(self.mask(mask)).map(move |value| Bit { mask, value });
         Mask::ALL.into_iter().flat_map(bits)
     }
+
+    /// An access cannot stay without a stage that makes it, so those that only a removed stage
+    /// could make go with it, and the masks stay valid.
+    fn without(&self, bit: Bit) -> Self {
+        let mut narrow = self.clone();
+        narrow.set_mask(bit.mask, self.mask(bit.mask) & !bit.value);
+        for scope in [&mut narrow.src, &mut narrow.dst] {
+            scope.access &= !scope.unsupported();
+        }
+        narrow
+    }
 }
 
 impl Plan {
@@ -89,6 +100,19 @@ impl Plan {
         for index in (0..self.syncs.len()).rev() {
             if self.is_removable(index) && model.weaken(index, None) {
                 self.syncs.remove(index);
+            }
+        }
+    }
+
+    /// A source stage takes in those that are logically earlier. So one of those can go, unless it
+    /// makes one of the accesses.
+    pub(super) fn narrow(&mut self) {
+        for Synchronisation { src, .. } in &mut self.syncs {
+            for stage in masks::bits(src.stages.as_raw()).map(S::from_raw) {
+                let makes_no_access = Scope::new(stage, src.access).unsupported() == src.access;
+                if makes_no_access && masks::with_earlier(src.stages & !stage).contains(stage) {
+                    src.stages &= !stage;
+                }
             }
         }
     }
@@ -126,28 +150,39 @@ impl Plan {
         Ok(plan)
     }
 
-    /// This plan less one bit. An access cannot stay without a stage that makes it, so those
-    /// that only a removed stage could make go with it, and the masks stay valid.
     pub(crate) fn without_bit(&self, id: &str, bit: Bit) -> Result<Self> {
         let (index, mut plan) = (self.index_of(id)?, self.clone());
-        let sync = &mut plan.syncs[index];
-        sync.set_mask(bit.mask, sync.mask(bit.mask) & !bit.value);
-        for scope in [&mut sync.src, &mut sync.dst] {
-            scope.access &= !scope.unsupported();
-        }
+        plan.syncs[index] = self.syncs[index].without(bit);
         Ok(plan)
     }
 
+    /// Why the planner keeps `sync`, or one `bit` of it, although this plan lacks it and has no hazard.
     pub(crate) fn reason_to_keep(
         &self,
-        _sync: &Synchronisation,
-        _bit: Option<Bit>,
-        broken: &Plan,
+        sync: &Synchronisation,
+        bit: Option<Bit>,
     ) -> Option<&'static str> {
-        (!Model::new(broken, Reach::OwnResource)
-            .violations(broken)
-            .is_empty())
-        .then_some("own resource")
+        let is_beside_clear = |bit: Bit| {
+            bit.mask.is_stage() && bit.value == S::COPY.as_raw() && sync.mask(bit.mask) & S::CLEAR.as_raw() != 0
+        };
+        let is_attached = |subject: &Subject| {
+            let mut passes = subject.from.into_iter().chain([subject.to]);
+            passes.any(|pass| self.attachment(pass, subject.resource).is_some())
+        };
+        Some(if bit.is_some_and(is_beside_clear) {
+            "validation layer 1.3.239 takes the fill of a buffer for a copy"
+        } else if sync.subjects.iter().any(|subject| subject.alias.is_some()) {
+            "validation layer 1.3.239 follows no chain through an alias"
+        } else if sync.kind == SyncKind::Semaphore {
+            "the specification has drawing wait for the acquire, and presenting for the drawing"
+        } else if !Model::new(self, Reach::OwnResource).violations(self).is_empty() {
+            "validation layer 1.3.239 follows no chain through another resource's barrier"
+        } else if bit.is_some() && sync.subjects.iter().any(is_attached) {
+            "a load op, a store op or another dependency would have to stand in for it, and \
+             validation layer 1.3.239 follows only some chains of those"
+        } else {
+            return None;
+        })
     }
 
     fn index_of(&self, id: &str) -> Result<usize> {

@@ -32,6 +32,7 @@ pub(crate) use options::LARGEST_SIDE;
 pub use options::{Output, RenderOptions, Show};
 pub use picture::Picture;
 pub(crate) use picture::file_format;
+pub(crate) use recipe::MOST_HALF_FLOAT_BLENDS;
 #[cfg(feature = "opengl")]
 pub(crate) use {recipe::add_passes, support::setup_for};
 
@@ -223,6 +224,16 @@ impl Renderer {
         (0..self.frames_for(moment))
             .map(|_| self.frames.submit(moment, None))
             .sum()
+    }
+
+    /// Draws just one frame, and waits for it.
+    #[cfg_attr(
+        target_os = "macos",
+        allow(dead_code, reason = "macOS has no `capture`")
+    )]
+    pub(crate) fn render_unsettled(&mut self, moment: &Moment) -> Result<()> {
+        self.frames.submit(moment, None)?;
+        self.finish().map(drop)
     }
 
     pub(crate) fn submit_at(&mut self, time: f64) -> Result<Duration> {

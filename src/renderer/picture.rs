@@ -49,6 +49,14 @@ impl Picture {
         Self(image.unwrap_or_default())
     }
 
+    pub(crate) fn from_rgb(image: RgbImage) -> Self {
+        Self(image.into())
+    }
+
+    pub(crate) fn to_rgb(&self) -> RgbImage {
+        self.0.to_rgb8()
+    }
+
     /// Width and height.
     pub fn size(&self) -> [u32; 2] {
         [self.0.width(), self.0.height()]

@@ -19,7 +19,7 @@ use crate::shaders::constant::Part;
 use crate::stage::UserBinding;
 
 /// Half floats round after every blend, and more of them than this could add up to 2%.
-const MOST_HALF_FLOAT_BLENDS: u32 = 32;
+pub(crate) const MOST_HALF_FLOAT_BLENDS: u32 = 32;
 
 /// Adds the passes, and returns the image that holds their result.
 pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Result<ImageId> {

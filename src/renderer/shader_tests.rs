@@ -49,7 +49,7 @@ fn assignments<T: Settings>(table: &str) -> Vec<String> {
 fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
     let folder = tempfile::tempdir().unwrap();
     let own = folder.path().join("own.comp");
-    let glsl = "#version 450\nuniform sampler2D history; uniform sampler2D depth; uniform writeonly image2D target; void main() {}";
+    let glsl = "#version 450\nlayout(binding = 0) uniform sampler2D history; layout(binding = 1) uniform sampler2D depth; layout(binding = 2) uniform writeonly image2D target; void main() {}";
     std::fs::write(&own, glsl).unwrap();
     let own = format!(
         "post.shaders.0={{ file = '{}', on = 'encoded' }}",

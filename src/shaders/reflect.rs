@@ -170,7 +170,8 @@ fn words(spirv: &[u8]) -> Result<Vec<u32>> {
 
 /// No validator, but it catches a file that is cut short and what the device was not opened with.
 pub(super) fn check_module(spirv: &[u8]) -> Result<()> {
-    const ENABLED: [Capability; 7] = [
+    const ENABLED: [Capability; 8] = [
+        Capability::InputAttachment,
         Capability::Matrix,
         Capability::Shader,
         Capability::ImageQuery,

@@ -40,6 +40,10 @@ pub struct Stage {
     pub(crate) camera_mount: Option<Mount>,
     /// Around all objects, all through their animations.
     pub(crate) bounds: Aabb,
+    /// The same, but as tight as the camera wants it and not as safe as culling does.
+    pub(crate) subject: Aabb,
+    /// Whether a mesh has gone without its levels of detail, to be ready sooner.
+    pub(crate) was_hurried: bool,
     /// Those that are played.
     pub(crate) animations: Vec<Animation>,
     /// For each object, the names of those that it could play. A name may be empty.
@@ -123,7 +127,7 @@ impl Stage {
                 subject,
                 zoom,
             } = self.scene.framing;
-            let subject = subject.map_or(self.bounds, Aabb::around);
+            let subject = subject.map_or(self.subject, Aabb::around);
             let mut camera = subject.framed(direction, Camera::default().fov, aspect);
             if zoom != 1.0 {
                 camera.position = camera.look_at.lerp(camera.position, 1.0 / zoom);

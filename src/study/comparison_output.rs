@@ -3,10 +3,10 @@
 use super::comparison::{Change, Comparison, SYNCS};
 use super::diagram::Diagram;
 use super::explanation::Explanation;
-use super::html::{each, escaped, prose};
 use super::page::Page;
 use super::traffic;
 use super::wording::{hanging, paragraph, printable};
+use crate::html::{each, escaped, prose};
 
 impl Comparison {
     pub fn to_text(&self) -> String {

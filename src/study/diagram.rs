@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::explained_sync::ExplainedSync;
 use super::explanation::{Explanation, Pass, Resource, Usage};
-use super::html::{each, escaped, facts, prose};
 use super::thumbnails::Thumbnails;
+use crate::html::{each, escaped, facts, prose};
 
 /// So many passes that differ only in a number at the end are folded into the first.
 const FEWEST_FOLDED: usize = 3;

@@ -41,6 +41,7 @@ pub(super) struct Resource {
     pub format: Option<String>,
     pub size: Option<[u32; 2]>,
     pub bytes: u64,
+    pub samples: u32,
     pub transient: bool,
     /// Whether a frame reads what the one before left in it.
     pub history: bool,
@@ -265,6 +266,7 @@ impl Resource {
             format: resource.size().map(|_| constant(resource.format())),
             size: resource.size(),
             bytes: resource.bytes(),
+            samples: resource.samples(),
             transient: plan.is_transient(id),
             history: resource.life == Life::History,
         }
@@ -272,7 +274,10 @@ impl Resource {
 
     pub fn summary(&self) -> String {
         let shape = match (&self.format, self.size) {
-            (Some(format), Some([width, height])) => format!("{format}, {width}x{height}"),
+            (Some(format), Some([width, height])) => match self.samples {
+                1 => format!("{format}, {width}x{height}"),
+                samples => format!("{format}, {width}x{height}, {samples} samples"),
+            },
             _ => "buffer".to_owned(),
         };
         let life = match self {

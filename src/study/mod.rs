@@ -11,7 +11,6 @@ mod diagram;
 mod explained_sync;
 mod explanation;
 mod graph;
-mod html;
 mod kept_alive;
 mod layer;
 mod layer_message;
@@ -25,7 +24,7 @@ mod traffic;
 mod wording;
 
 #[cfg(not(target_os = "macos"))]
-pub(crate) use capture::capture;
+pub(crate) use capture::{Capturer, capture};
 pub(crate) use comparison::Comparison;
 pub(crate) use explanation::Explanation;
 pub(crate) use layer::{ProvenFrame, WINDOW_FORMAT};

@@ -2,9 +2,9 @@
 
 use super::diagram::{Diagram, image};
 use super::explanation::{Explanation, RenderPass, Resource};
-use super::html::{each, escaped, facts, prose};
 use super::thumbnails::Thumbnails;
 use super::traffic;
+use crate::html::{each, escaped, facts, prose};
 
 /// What the pages of `explain` and `check` have in common.
 pub(super) struct Page<'a> {

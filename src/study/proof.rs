@@ -143,7 +143,7 @@ impl Removal {
         let (seen, words) = layer.misses(sync, &broken)?.unzip();
         let model = model_findings(&broken);
         let reason = (model.is_empty())
-            .then(|| layer.whole.reason_to_keep(sync, bit, &broken))
+            .then(|| broken.reason_to_keep(sync, bit))
             .flatten();
         Ok(Self {
             id: sync.id.clone(),

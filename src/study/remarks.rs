@@ -2,8 +2,8 @@
 
 use super::diagram::Diagram;
 use super::explanation::Explanation;
-use super::html::{each, escaped, prose};
 use super::page::Page;
+use crate::html::{each, escaped, prose};
 
 /// A finding, and where the diagram is to show it.
 pub(crate) struct Remark {

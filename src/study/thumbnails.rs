@@ -4,17 +4,14 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result};
 use ash::vk::{AttachmentLoadOp, Format};
-use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::Vec3;
-use image::codecs::jpeg::JpegEncoder;
 use image::{RgbImage, imageops};
 
+use crate::html::jpeg_url;
 use crate::passes::{contact_sheet, cull};
 use crate::plan::{Plan, Resource, ResourceId, Use};
 use crate::renderer::Destination;
 use crate::{Gpu, Picture, RenderOptions, Renderer, Show, Stage};
-
-const JPEG_QUALITY: u8 = 88;
 
 /// By the resources' names.
 pub(crate) type Thumbnails = HashMap<String, Thumbnail>;
@@ -58,9 +55,7 @@ pub(crate) fn thumbnails(
         } else {
             continue;
         };
-        let mut jpeg = Vec::new();
-        image.write_with_encoder(JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY))?;
-        let data_uri = format!("data:image/jpeg;base64,{}", BASE64_STANDARD.encode(jpeg));
+        let data_uri = jpeg_url(&image)?;
         thumbnails.insert(resource.name.clone(), Thumbnail { data_uri, note });
     }
     Ok(thumbnails)

@@ -55,6 +55,7 @@ impl Document {
         overrides: impl Fn(&mut Scene) -> Result<()> + Send + Sync + 'static,
     ) -> Result<Self> {
         let (mut loader, watch) = (Loader::default(), Watch::new(source));
+        loader.is_hurried = true;
         let stage = loader.open(source, &overrides)?;
         Ok(Self {
             draft: stage.scene.clone(),
@@ -183,12 +184,15 @@ impl Document {
     fn start_job(&mut self) -> Option<Job> {
         let source = self.to_open.take();
         let has_new_shader = std::mem::take(&mut self.has_new_shader);
-        if source.is_none() && !has_new_shader && self.draft == self.stage.scene {
+        // What was left out for a quick first picture is made behind it.
+        let was_hurried = std::mem::take(&mut self.stage.was_hurried);
+        if source.is_none() && !has_new_shader && !was_hurried && self.draft == self.stage.scene {
             return None;
         }
         // Watched from before it is read, so that no save can slip between.
         let opening = source.as_ref().map(|path| (path.clone(), Watch::new(path)));
         let (mut loader, draft) = (std::mem::take(&mut self.loader), self.draft.clone());
+        loader.is_hurried = source.is_some();
         let (first, overrides) = self.overrides.clone();
         let thread = thread::spawn(move || {
             let stage = match source {

@@ -147,3 +147,80 @@ fn a_lighting_mode_is_compared_with_tiled_however_it_is_set() {
         assert_eq!(renderers, ["tiled", "forward"]);
     }
 }
+
+#[test]
+fn a_series_is_crossed_with_the_sweep_and_has_a_line_for_each_value() {
+    let folder = Folder::with_scene(SCENE);
+    let axes = "--sweep swarm.0.count=1,2,3 --series render.submission=direct,indirect";
+    let report = folder.json(&format!(
+        "{SMALL} --renderers tiled {axes} --plot cpu.svg --plot-of record"
+    ));
+    assert_eq!(
+        column(&report, "sweep")[3],
+        json!({"swarm.0.count": "2", "render.submission": "indirect"})
+    );
+    assert_eq!(
+        column(&report, "flip_mean"),
+        json!([0.0, 0.0, 0.0, 0.0, 0.0, 0.0])
+    );
+    let svg = String::from_utf8(folder.read("cpu.svg")).unwrap();
+    assert!(
+        ["tiled direct", "tiled indirect", "time to record"]
+            .iter()
+            .all(|text| svg.contains(text))
+    );
+}
+
+#[test]
+fn a_users_names_stay_text_in_the_page_and_the_csv() {
+    let folder = Folder::new();
+    folder.write("<i>.toml", SCENE);
+    for name in ["=1+1.obj", "<b>.obj"] {
+        folder.write(name, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    }
+    let sweep = "--sweep object.0.mesh==1+1.obj,<b>.obj --sweep time=-1,2";
+    let csv = folder.text(&format!(
+        "<i>.toml --size 48x32 --frames 1 --renderers tiled,forward {sweep} --csv -o report.html"
+    ));
+    assert!(
+        csv.lines().nth(1).unwrap().ends_with(",'=1+1.obj,-1"),
+        "{csv}"
+    );
+    let page = String::from_utf8(folder.read("report.html")).unwrap();
+    assert!(page.contains("&lt;i&gt;.toml") && page.contains("&lt;b&gt;.obj"));
+    assert!(!page.contains("<i>") && !page.contains("<b>.obj"));
+    assert_eq!(
+        [
+            page.matches("<svg").count(),
+            page.matches("src=\"data:image/jpeg").count()
+        ],
+        [2, 4]
+    );
+}
+
+#[test]
+fn a_trace_has_a_span_for_every_frame_also_when_they_are_pipelined() {
+    let renderers = if cfg!(feature = "opengl") {
+        "tiled,gl-matched"
+    } else {
+        "tiled,forward"
+    };
+    for (option, wait) in [("", "submit and wait"), ("--pipelined", "wait")] {
+        let folder = Folder::with_scene(SCENE);
+        let report = folder.json(&format!("scene.toml --size 320x200 --frames 20 --renderers {renderers} {option} --trace trace.json"));
+        assert_eq!(
+            (column(&report, "frames"), &report["pipelined"]),
+            (json!([20, 20]), &json!(!option.is_empty()))
+        );
+        let trace: Value = serde_json::from_slice(&folder.read("trace.json")).unwrap();
+        for (process, row) in (1..).zip(report["results"].as_array().unwrap()) {
+            let events = trace["traceEvents"].as_array().unwrap().iter();
+            let spans = events.filter(|event| {
+                event["pid"] == process && event["ph"] == "X" && event["dur"].as_f64() >= Some(0.0)
+            });
+            let count = |name: &str| spans.clone().filter(|span| span["name"] == name).count();
+            assert!(count("record") > 20 && count(wait) >= 20 && count("frame") == count("record"));
+            assert!(count("tone map") > 0 || row["passes"].is_null());
+        }
+    }
+}

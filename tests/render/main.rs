@@ -3,12 +3,18 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+#[path = "../import/fixtures.rs"]
+#[allow(dead_code, reason = "only its glTF builder is needed here")]
+mod fixtures;
+
 mod card;
 mod raster;
 mod reference;
 mod rig;
 mod room;
 
+mod animation;
+mod antialiasing;
 mod bloom;
 mod buffers;
 mod effects;
@@ -16,6 +22,7 @@ mod files;
 mod grading;
 mod history;
 mod instances;
+mod kept_shadows;
 mod lighting;
 mod many_lights;
 mod maps;
@@ -30,3 +37,4 @@ mod tone;
 mod transparency;
 #[cfg(feature = "runtime-glsl")]
 mod user_passes;
+mod visibility;

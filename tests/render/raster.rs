@@ -85,6 +85,19 @@ impl Raster {
         255.0 * self.zip(other, |a, b| (a - b).abs()).peak()
     }
 
+    /// The mean of each square of `side` pixels.
+    pub fn shrunk(&self, side: u32) -> Self {
+        Self::from_fn(self.size.map(|length| length / side), |x, y| {
+            let square = places([side; 2])
+                .map(|(dx, dy)| self.at(x * side as i32 + dx, y * side as i32 + dy));
+            square.sum::<DVec3>() / f64::from(side * side)
+        })
+    }
+
+    pub fn rms_from(&self, other: &Self) -> f64 {
+        10_f64.powf(-self.psnr(other) / 20.0)
+    }
+
     /// In decibels, for values from 0 to 1.
     pub fn psnr(&self, other: &Self) -> f64 {
         let squares = self.zip(other, |a, b| (a - b) * (a - b));

@@ -90,3 +90,31 @@ fn only_the_ambient_term_is_darkened_and_forward_goes_without() {
         expected.assert_matches(&rig.radiance(&scene, SIZE), &name);
     }
 }
+
+#[test]
+fn at_half_size_it_is_much_the_same_and_keeps_to_its_own_side_of_an_edge() {
+    let mut rig = Rig::new();
+    let scene = with(
+        &corner(),
+        &["object.2={ scale = 0.2, position = [0.35, 1.4, 2.2], rotation = [0, 0, 20] }"],
+    );
+    let (whole, halved) = ([631, 359], [631, 361]);
+    let [fine, coarse] = [whole, halved].map(|size| rig.buffer(&scene, size, Show::Ao));
+    assert!(rig.plan().pass_names().any(|name| name == "ssao upsample"));
+    assert!(
+        (fine.mean().x - coarse.mean().x).abs() < 0.003 && coarse.map(|ao| 1.0 - ao).peak() > 0.3
+    );
+
+    // The box floats before the crease, and nothing is near enough to darken it.
+    let depth = rig.buffer(&scene, halved, Show::Depth);
+    let on_box = Vec::from_iter(places(halved).filter(|&(x, y)| depth.at(x, y).x < 2.8 && y < 280));
+    let darkened = on_box
+        .iter()
+        .filter(|&&(x, y)| coarse.at(x, y).x < 0.95)
+        .count();
+    assert!(
+        on_box.len() > 2000 && darkened * 1000 < on_box.len(),
+        "{darkened} of {}",
+        on_box.len()
+    );
+}

@@ -78,10 +78,40 @@ fn separate_rendering_instances() {
     check(Rendering::Dynamic, false);
 }
 
+fn check_multisampled(styles: &[&[&str]]) {
+    let mut rig = Rig::new();
+    for (mode, scene) in scenes().iter().flat_map(modes) {
+        let scene = with(&scene, &["render.samples=4"]);
+        let expected = rig.picture(&scene, SIZE);
+        for style in styles {
+            assert_eq!(
+                rig.picture(&with(&scene, style), SIZE)
+                    .levels_from(&expected),
+                0.0,
+                "{mode}: {style:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn with_four_samples() {
+    check_multisampled(&[
+        &["render.subpasses=false", "render.aliasing=true"],
+        &[
+            "render.layouts=general",
+            "render.barriers=full",
+            "render.threads=2",
+        ],
+        &["render.rendering=dynamic", "render.subpasses=false"],
+    ]);
+}
+
 #[test]
 #[ignore = "needs today's Mesa"]
 fn local_read_on_new_mesa() {
     check(Rendering::Dynamic, true);
+    check_multisampled(&[&["render.rendering=dynamic"]]);
 }
 
 #[test]

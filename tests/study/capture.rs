@@ -219,3 +219,56 @@ fn without_renderdoc_the_error_says_how_to_get_it_and_the_old_file_stays() {
     assert_eq!(fs::read_to_string(file).unwrap(), "earlier");
     assert!(stderr(&mut afterglow("capture -o frame.png"), 2).contains(".rdc"));
 }
+
+#[test]
+#[cfg(feature = "opengl")]
+fn opengl_is_captured_with_the_same_labels_and_only_the_barriers_it_needs() {
+    let scene = "party --size 64x36 --set post.bloom.strength=0 --set post.antialias=none --set object.0.grid.count=4";
+    let matched = replay(&format!("{scene} --renderer gl-matched"));
+    let passes = [
+        "clear tiles",
+        "cull",
+        "geometry",
+        "lighting",
+        "forward",
+        "tone map",
+    ];
+    assert_eq!(column(&matched["labels"][0]["inside"], "name"), passes);
+    for name in ["albedo", "normal", "hdr", "tile masks"] {
+        assert!(items(&matched["named"]).contains(&json!(name)), "{name}");
+    }
+    // Culling's stores follow the clear, and lighting reads them. The next clear overwrites them,
+    // and the tone map overwrites its own.
+    let barriers = calls(&matched, "glMemoryBarrier").map(|call| text(&call["barriers"]));
+    let image_access = "GL_SHADER_IMAGE_ACCESS_BARRIER_BIT";
+    assert_eq!(
+        Vec::from_iter(barriers),
+        [
+            "GL_BUFFER_UPDATE_BARRIER_BIT",
+            "GL_SHADER_STORAGE_BARRIER_BIT",
+            image_access
+        ]
+    );
+
+    let textbook = replay(&format!("{scene} --renderer gl-textbook"));
+    assert_eq!(
+        column(&textbook["labels"][0]["inside"], "name"),
+        ["geometry", "lighting", "markers", "tone map"]
+    );
+}
+
+#[test]
+fn each_synchronisation_has_a_marker_with_its_reason_in_every_style() {
+    for style in [""].into_iter().chain(crate::styles::STYLES) {
+        let options = format!("volumes --size 48x27 --set post.bloom.levels=1 {style}");
+        let (capture, plan) = (replay(&options), plan(&options));
+        let expected = items(&plan["syncs"])
+            .iter()
+            .map(|sync| json!(format!("{}: {}", text(&sync["id"]), text(&sync["why"]))));
+        assert_eq!(
+            sorted(items(&capture["markers"]).iter().cloned()),
+            sorted(expected),
+            "{style}"
+        );
+    }
+}

@@ -8,10 +8,25 @@
 use std::collections::HashMap;
 use std::{env, fs};
 
-use crate::common::{afterglow, stdout};
+use crate::common::{Folder, afterglow, stdout};
 use crate::json::{column, plan};
 
-const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/synchronisation.md");
+fn path(page: &str) -> String {
+    format!("{}/docs/{page}.md", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// `A > FILE && B` gives B what A prints. B may find fault with that.
+fn output(command: &str) -> String {
+    let Some(((first, file), second)) = command
+        .split_once(" && ")
+        .and_then(|(first, second)| Some((first.split_once(" > ")?, second)))
+    else {
+        return stdout(&mut afterglow(command));
+    };
+    let folder = Folder::new();
+    folder.write(file, stdout(&mut afterglow(first)));
+    folder.run(second).stdout
+}
 
 fn excerpt(printed: &str, start: &str) -> String {
     let depth = |line: &str| line.len() - line.trim_start().len();
@@ -29,7 +44,14 @@ fn excerpt(printed: &str, start: &str) -> String {
 
 #[test]
 fn quoted_plans_are_the_real_ones() {
-    let page = fs::read_to_string(PAGE).unwrap();
+    ["synchronisation", "check"]
+        .map(path)
+        .iter()
+        .for_each(|path| check_quotations(path));
+}
+
+fn check_quotations(path: &str) {
+    let page = fs::read_to_string(path).unwrap();
     let (mut renewed, mut outputs) = (String::new(), HashMap::new());
     let mut rest = page.as_str();
     while let Some((before, after)) = rest.split_once("```text\n") {
@@ -41,9 +63,7 @@ fn quoted_plans_are_the_real_ones() {
             .unwrap_or_else(|| panic!("a text block follows `{marker}`"))
             .split(" | ");
         let command = parts.next().unwrap();
-        let printed = outputs
-            .entry(command)
-            .or_insert_with(|| stdout(&mut afterglow(command)));
+        let printed = outputs.entry(command).or_insert_with(|| output(command));
         renewed += &format!("{before}```text\n");
         renewed.extend(parts.map(|start| excerpt(printed, start)));
         rest = &after[after.find("```").unwrap()..];
@@ -52,19 +72,22 @@ fn quoted_plans_are_the_real_ones() {
     assert!(!outputs.is_empty());
 
     if env::var_os("AFTERGLOW_REWRITE_DOCS").is_some() {
-        return fs::write(PAGE, renewed).unwrap();
+        return fs::write(path, renewed).unwrap();
     }
     for (number, (quoted, real)) in (1..).zip(page.lines().zip(renewed.lines())) {
         assert_eq!(
             quoted, real,
-            "line {number} is stale; AFTERGLOW_REWRITE_DOCS=1 renews it"
+            "{path}: line {number} is stale; AFTERGLOW_REWRITE_DOCS=1 renews it"
         );
     }
 }
 
 #[test]
 fn every_id_that_the_manual_drops_is_in_the_default_frame() {
-    let (page, plan) = (fs::read_to_string(PAGE).unwrap(), plan("party"));
+    let (page, plan) = (
+        fs::read_to_string(path("synchronisation")).unwrap(),
+        plan("party"),
+    );
     let ids = page
         .split("--drop-sync ")
         .skip(1)

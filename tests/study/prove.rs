@@ -149,3 +149,59 @@ fn a_removal_by_hand_shows_its_hazard_in_render() {
         "{error}"
     );
 }
+
+/// Returns the shares of the bits that the layer and the model miss.
+fn bits_missed(options: &str) -> [f64; 2] {
+    let proof = prove(&format!("{options} --bits"), 0);
+    let bits = items(&proof["bits"]);
+    for bit in bits {
+        let is_missed = !bit["layer"].is_null() || !items(&bit["model"]).is_empty();
+        assert!(
+            is_missed || bit["evidence"] == "kept" && bit["reason"].is_string(),
+            "{options}: {bit}"
+        );
+    }
+    ["layer", "model"]
+        .map(|judge| proof["bit_summary"][judge].as_f64().unwrap() / bits.len() as f64)
+}
+
+#[test]
+fn every_bit_is_missed_or_has_its_reason() {
+    for style in [""]
+        .into_iter()
+        .chain(crate::styles::STYLES)
+        .filter(|style| !style.contains("full"))
+    {
+        let [layer, model] = bits_missed(&format!("{SMALL} {style}"));
+        assert!(layer > 0.5 && model > 0.7, "{style}: {layer}, {model}");
+    }
+}
+
+#[test]
+#[ignore = "needs today's Mesa"]
+fn the_layer_misses_most_bits_and_sees_the_semaphores_on_new_mesa() {
+    assert!(bits_missed("party --size 1280x720")[0] >= 0.7);
+    bits_missed(&format!("{SMALL} --set render.rendering=dynamic"));
+    let proof = prove(&format!("{SMALL} --window"), 0);
+    let mut semaphores = items(&proof["syncs"])
+        .iter()
+        .filter(|sync| sync["kind"] == "semaphore");
+    assert!(
+        proof["presented"] == true && semaphores.any(|sync| sync["evidence"] == "layer-submitted"),
+        "{proof}"
+    );
+}
+
+#[test]
+fn the_windows_frame_is_proven_too() {
+    let proof = prove(&format!("{SMALL} --window"), 0);
+    let semaphores = items(&proof["syncs"])
+        .iter()
+        .filter(|sync| sync["kind"] == "semaphore");
+    assert_eq!(
+        semaphores
+            .filter(|sync| !items(&sync["model"]).is_empty())
+            .count(),
+        2
+    );
+}

@@ -29,12 +29,18 @@ def labels(actions):
     ]
 
 
+def markers(actions):
+    own = [action.customName for action in actions if action.flags & rd.ActionFlags.SetMarker]
+    return own + [name for action in actions for name in markers(action.children)]
+
+
 def describe(controller):
     names = {resource.resourceId: resource.name for resource in controller.GetResources()}
-    wanted = ("vkCmdPipelineBarrier", "vkCreateRenderPass", "vkCmdNextSubpass")
+    wanted = ("vkCmdPipelineBarrier", "vkCreateRenderPass", "vkCmdNextSubpass", "glMemoryBarrier")
     stores = list(controller.GetTextures()) + list(controller.GetBuffers())
     return {
         "labels": labels(controller.GetRootActions()),
+        "markers": markers(controller.GetRootActions()),
         "calls": [
             {"name": chunk.name, **plain(chunk, names)}
             for chunk in controller.GetStructuredFile().chunks

@@ -33,6 +33,7 @@ pub(super) struct Gl {
     pub allocated: Cell<u64>,
     /// Since they were last taken.
     pub draws: Cell<DrawCount>,
+    pub is_captured: bool,
     complaints: Receiver<String>,
     context: Context,
 }
@@ -92,6 +93,7 @@ impl Gl {
             multi_draw,
             allocated: Cell::new(0),
             draws: Cell::default(),
+            is_captured: false,
             complaints,
             context,
         })
@@ -99,6 +101,11 @@ impl Gl {
 
     pub fn make_current(&self) -> Result<()> {
         self.context.make_current()
+    }
+
+    /// By which RenderDoc knows the context.
+    pub fn handle(&self) -> *const c_void {
+        self.context.handle()
     }
 
     pub fn api(&self) -> Api {

@@ -28,9 +28,15 @@ pub(super) struct Context {
 
 impl Display {
     /// Each device that EGL lists, then Mesa's default. They are opened one by one.
-    pub fn all() -> Result<impl Iterator<Item = Self>> {
-        // SAFETY: loading runs the library's initialisers; the system's libEGL is trusted with that.
-        let library = unsafe { Library::load_required() };
+    pub fn all(is_captured: bool) -> Result<impl Iterator<Item = Self>> {
+        // SAFETY: loading runs the library's initialisers, and these two are trusted with that.
+        let library = unsafe {
+            match is_captured {
+                // Its Vulkan layer has loaded it. It has EGL's functions, and passes the calls on.
+                true => Library::load_required_from_filename("librenderdoc.so"),
+                false => Library::load_required(),
+            }
+        };
         let library = Rc::new(library.map_err(|_| anyhow!("EGL 1.5 is missing; {INSTALL}"))?);
         let (mut devices, mut count) = ([null_mut(); 16], 0);
         if let Some(address) = library.get_proc_address("eglQueryDevicesEXT") {
@@ -99,6 +105,10 @@ impl Context {
         let Display { library, raw } = &*self.display;
         let made = library.make_current(*raw, None, None, Some(self.raw));
         made.context("cannot use an OpenGL context without a window")
+    }
+
+    pub fn handle(&self) -> *const c_void {
+        self.raw.as_ptr()
     }
 
     /// Null for an unknown function.

@@ -1,5 +1,6 @@
 //! The state that Vulkan keeps in a pipeline, and the commands that both renderers use.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use ash::vk::CompareOp;
@@ -102,17 +103,38 @@ impl Gl {
         };
     }
 
-    /// What it writes can then be fetched, loaded or cleared.
     pub fn dispatch(&self, [x, y]: [u32; 2]) {
         // SAFETY: the context is current, and the caller has bound all that the program uses.
-        unsafe {
-            self.dispatch_compute(x, y, 1);
-            self.memory_barrier(
-                glow::TEXTURE_FETCH_BARRIER_BIT
-                    | glow::SHADER_IMAGE_ACCESS_BARRIER_BIT
-                    | glow::SHADER_STORAGE_BARRIER_BIT
-                    | glow::BUFFER_UPDATE_BARRIER_BIT,
-            );
+        unsafe { self.dispatch_compute(x, y, 1) };
+    }
+
+    pub fn barrier(&self, bits: u32) {
+        if bits != 0 {
+            // SAFETY: the context is current, and OpenGL checks these values.
+            unsafe { self.memory_barrier(bits) };
+        }
+    }
+
+    /// A capture shows what follows under `name`.
+    pub fn begin_label(&self, name: &str) {
+        if self.is_captured {
+            // SAFETY: the context is current.
+            unsafe { self.push_debug_group(glow::DEBUG_SOURCE_APPLICATION, 0, name) };
+        }
+    }
+
+    pub fn end_label(&self) {
+        if self.is_captured {
+            // SAFETY: the context is current, and callers pair this with `begin_label`.
+            unsafe { self.pop_debug_group() };
+        }
+    }
+
+    /// `kind` is `TEXTURE`, `BUFFER` or `PROGRAM`.
+    pub fn name(&self, kind: u32, object: NonZeroU32, name: &str) {
+        if self.is_captured {
+            // SAFETY: the context is current, and made the object.
+            unsafe { self.object_label(kind, object.get(), Some(name)) };
         }
     }
 }

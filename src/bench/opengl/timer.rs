@@ -16,10 +16,18 @@ pub(super) struct Timer {
 impl Timer {
     pub fn start(&mut self, gl: &Gl) {
         self.names.clear();
-        self.end_pass(gl, "the frame before");
+        self.stamp(gl, "the frame before");
     }
 
-    pub fn end_pass(&mut self, gl: &Gl, name: &str) {
+    /// Times what `draw` does, and labels it in a capture.
+    pub fn pass(&mut self, gl: &Gl, name: &str, draw: impl FnOnce()) {
+        gl.begin_label(name);
+        draw();
+        gl.end_label();
+        self.stamp(gl, name);
+    }
+
+    fn stamp(&mut self, gl: &Gl, name: &str) {
         if !self.enabled {
             return;
         }

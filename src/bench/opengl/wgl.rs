@@ -34,7 +34,7 @@ pub(super) struct Context {
 
 impl Display {
     /// Only one: it is Windows that chooses a program's GPU for OpenGL.
-    pub fn all() -> Result<impl Iterator<Item = Self>> {
+    pub fn all(_is_captured: bool) -> Result<impl Iterator<Item = Self>> {
         let display = Self::open().with_context(|| format!("OpenGL does not start; {INSTALL}"))?;
         Ok(std::iter::once(display))
     }
@@ -87,6 +87,12 @@ impl Context {
     pub fn make_current(&self) -> Result<()> {
         let made = self.raw.make_current(&self.display.surface);
         made.context("cannot use the OpenGL context")
+    }
+
+    pub fn handle(&self) -> *const c_void {
+        let glutin::context::RawContext::Wgl(raw) =
+            glutin::context::AsRawContext::raw_context(&self.raw);
+        raw
     }
 
     /// Null for an unknown function. The context must be current.

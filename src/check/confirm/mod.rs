@@ -43,6 +43,7 @@ impl FrameFile {
             "there is no validation layer to ask"
         );
         log.silence();
+        log.take();
         let plan = &stand_in::plan(&self.plan, device)?;
         let objects = Objects::new(device, plan)?;
         let steps = Steps::new(device, plan, |id| objects.attachment_views(id), |_| false)?;

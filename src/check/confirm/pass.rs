@@ -24,6 +24,8 @@ const fn stream(location: u32) -> Stream {
         &[vk::Format::R32_SFLOAT],
     )
 }
+const WORDS: u32 = BUFFER_BYTES as u32 / 4;
+
 static STREAMS: [Stream; 8] = [
     stream(0),
     stream(1),
@@ -224,7 +226,7 @@ impl StandIn {
                 for (binding, buffer) in (0..).zip(buffers(Use::VertexRead)) {
                     device.cmd_bind_vertex_buffers(raw, binding, &[buffer], &[0]);
                 }
-                device.cmd_draw(raw, 3, 1, 0, 0);
+                device.cmd_draw(raw, WORDS, 1, 0, 0);
             } else {
                 device.cmd_dispatch(raw, 1, 1, 1);
             }
@@ -233,12 +235,14 @@ impl StandIn {
             }
             for buffer in buffers(Use::IndexRead) {
                 device.cmd_bind_index_buffer(raw, buffer, 0, vk::IndexType::UINT32);
-                device.cmd_draw_indexed(raw, 3, 1, 0, 0, 0);
+                device.cmd_draw_indexed(raw, WORDS, 1, 0, 0, 0);
             }
             for buffer in buffers(Use::IndirectRead) {
-                match draws {
-                    true => device.cmd_draw_indirect(raw, buffer, 0, 1, 16),
-                    false => device.cmd_dispatch_indirect(raw, buffer, 0),
+                for offset in (0..BUFFER_BYTES).step_by(if draws { 16 } else { 12 }) {
+                    match draws {
+                        true => device.cmd_draw_indirect(raw, buffer, offset, 1, 16),
+                        false => device.cmd_dispatch_indirect(raw, buffer, offset),
+                    }
                 }
             }
         }

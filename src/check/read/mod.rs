@@ -16,7 +16,8 @@ use node::{Node, Result};
 
 /// A frame file gives no sizes, and nothing that is judged depends on them.
 pub(super) const SIDE: u32 = 8;
-pub(super) const BUFFER_BYTES: u64 = 256;
+/// Whole vertices and whole indirect commands, so that a stand-in can read every byte.
+pub(super) const BUFFER_BYTES: u64 = 384;
 
 const STEP_KINDS: [&str; 10] = [
     "compute",

@@ -6,10 +6,12 @@ mod radiance;
 
 use std::fmt::Display;
 use std::io::Cursor;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use image::{
+    ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage,
+};
 
 use super::cache::{ByAddress, SourceFiles};
 use super::limits::{self, at_most};
@@ -49,6 +51,20 @@ impl ImageSource {
         };
         image.with_context(|| self.name())
     }
+}
+
+/// A finished picture. Any alpha is left out.
+pub(crate) fn read_picture(path: &Path) -> Result<RgbImage> {
+    let image = ImageSource::File(path.to_owned()).read(&mut SourceFiles::default())?;
+    ensure!(
+        ![ColorType::Rgb32F, ColorType::Rgba32F].contains(&image.color()),
+        "{} holds radiance, and not a finished picture; render a .png",
+        path.display()
+    );
+    if image.color().has_alpha() && image.to_rgba8().pixels().any(|pixel| pixel[3] < u8::MAX) {
+        log::warn!("{}: its transparency is ignored", path.display());
+    }
+    Ok(image.into_rgb8())
 }
 
 /// The contents decide the format. Only TGA, which has no signature, needs `by_name`.

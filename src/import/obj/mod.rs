@@ -3,13 +3,15 @@
 mod map;
 mod mtl;
 mod normalise;
+mod plain;
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Cursor, Read};
+use std::io::{BufReader, Read};
 use std::path::Path;
 
 use anyhow::Result;
 use glam::{DVec3, Vec2};
+use rayon::prelude::*;
 
 use super::cache::SourceFiles;
 use super::geometry::{Geometry, IndexRemap, LocalSpace, Vertex, area_vector, as_triangle};
@@ -83,9 +85,23 @@ fn split_by_material(joined: Joined, runs: &[Run]) -> (Vec<(usize, Geometry)>, b
 
     let run = |triangle: usize| &runs[joined.run_of_triangle[triangle] as usize];
     let position_ids = raw.position_ids();
-    let is_solid = normals::is_solid(&raw, &position_ids);
-    let geometry = normals::complete(&raw, &position_ids, |triangle| run(triangle).smoothing);
+    let (is_solid, geometry) = rayon::join(
+        || normals::is_solid(&raw, &position_ids),
+        || normals::complete(&raw, &position_ids, |triangle| run(triangle).smoothing),
+    );
     drop(raw);
+    if let Some(first) = runs
+        .first()
+        .filter(|first| runs.iter().all(|run| run.material == first.material))
+    {
+        return (
+            [(first.material, geometry)]
+                .into_iter()
+                .chain(points_and_lines)
+                .collect(),
+            is_solid,
+        );
+    }
     let mut by_material = BTreeMap::<usize, Vec<_>>::new();
     for (index, &triangle) in geometry.triangles.iter().enumerate() {
         by_material
@@ -99,19 +115,41 @@ fn split_by_material(joined: Joined, runs: &[Run]) -> (Vec<(usize, Geometry)>, b
     (surfaces.chain(points_and_lines).collect(), is_solid)
 }
 
-/// One mesh for each run of faces.
+/// One mesh for each run of faces. Two threads take half of the runs each, and both need all vertices.
 fn parse(sections: [String; 4], name: &str) -> Result<Vec<tobj::Mesh>> {
-    let bytes = sections.iter().map(|section| section.len() as u64).sum();
-    let progress = Progress::new("reading", name, Some(bytes));
-    let [positions, uvs, normals, faces] = sections.map(Cursor::new);
-    let text = positions.chain(uvs).chain(normals).chain(faces);
+    let [positions, uvs, normals, faces] = sections.each_ref().map(String::as_bytes);
+    let middle = faces.len() / 2;
+    let (first, second) = faces.split_at(
+        sections[3][middle..]
+            .find("g\n")
+            .map_or(faces.len(), |at| middle + at),
+    );
+    let progress = Progress::new(
+        "reading",
+        name,
+        Some(2 * (positions.len() + uvs.len() + normals.len()) as u64 + faces.len() as u64),
+    );
     let options = tobj::LoadOptions {
         single_index: true,
         ..Default::default()
     };
-    let mut reader = BufReader::new(progress.bar.wrap_read(text));
-    let (models, _) = tobj::load_obj_buf(&mut reader, &options, |_| Ok(Default::default()))?;
-    Ok(models.into_iter().map(|model| model.mesh).collect())
+    let halves = [first, second]
+        .into_par_iter()
+        .filter(|faces| !faces.is_empty())
+        .map(|faces| {
+            let mut reader = BufReader::new(
+                progress
+                    .bar
+                    .wrap_read(positions.chain(uvs).chain(normals).chain(faces)),
+            );
+            Ok(tobj::load_obj_buf(&mut reader, &options, |_| Ok(Default::default()))?.0)
+        });
+    let halves = halves.collect::<Result<Vec<_>>>()?;
+    Ok(halves
+        .into_iter()
+        .flatten()
+        .map(|model| model.mesh)
+        .collect())
 }
 
 fn join(meshes: Vec<tobj::Mesh>, runs: &[Run], space: &LocalSpace) -> Joined {

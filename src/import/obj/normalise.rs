@@ -1,7 +1,7 @@
 //! Rewrites any OBJ text as the narrow dialect that `tobj` reads without fault.
 //!
 //! Every error is found here, where the line is still known. A fault outside the positions
-//! costs only that attribute.
+//! costs only that attribute. A statement that needs no mending is only copied.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
@@ -11,6 +11,7 @@ use std::ops::Range;
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 
+use super::plain;
 use crate::import::limits::{self, at_most};
 use crate::import::normals::Smoothing;
 use crate::import::text::{self, Statement, quoted};
@@ -124,6 +125,9 @@ impl Reader {
     /// `is_cut` says that the file ends in the middle of this statement's line.
     fn read(&mut self, statement: &Statement, is_cut: bool) -> Result<()> {
         self.line = statement.line;
+        if self.copy_if_plain(statement.as_str())? {
+            return Ok(());
+        }
         match &*statement.keyword() {
             "v" => self.position(statement)?,
             "vt" => self.attribute(statement, 1)?,
@@ -138,6 +142,31 @@ impl Reader {
             _ => {}
         }
         Ok(())
+    }
+
+    fn copy_if_plain(&mut self, line: &str) -> Result<bool> {
+        let keywords = ["v ", "vt ", "vn ", "f "].into_iter().enumerate();
+        let Some((section, rest)) = keywords
+            .rev()
+            .find_map(|(section, keyword)| Some((section, line.strip_prefix(keyword)?)))
+        else {
+            return Ok(false);
+        };
+        if let Some(&numbers) = [if self.has_colors { 6 } else { 3 }, 2, 3].get(section) {
+            if !plain::has_numbers(rest, numbers) {
+                return Ok(false);
+            }
+            self.count_element(section)?;
+        } else {
+            let face = plain::face(rest, self.counts)
+                .filter(|&(corners, _)| corners as u64 <= limits::POLYGON_CORNERS);
+            let Some((corners, have)) = face else {
+                return Ok(false);
+            };
+            self.start_face(corners, Topology::Triangles, have)?;
+        }
+        self.result.sections[section].extend([line, "\n"]);
+        Ok(true)
     }
 
     fn use_material(&mut self, name: &str) {
@@ -191,6 +220,10 @@ impl Reader {
             section.extend([" ", number]);
         }
         section.extend([padding, "\n"]);
+        self.count_element(element)
+    }
+
+    fn count_element(&mut self, element: usize) -> Result<()> {
         self.counts[element] += 1;
         Ok(at_most(self.counts[element], limits::VERTICES, "vertices")?)
     }
@@ -226,18 +259,9 @@ impl Reader {
 
     /// Writes these of the corners as one face.
     fn emit(&mut self, range: Range<usize>, topology: Topology) -> Result<()> {
-        self.triangles += (range.len() + 1 - topology.corners()) as u64;
-        at_most(self.triangles, limits::TRIANGLES, "triangles")?;
-
         let corners = &self.corners[range.clone()];
         let all_have = [0, 1, 2].map(|at| corners.iter().all(|corner| corner[at].is_some()));
-        self.continue_run(Run {
-            material: self.material,
-            smoothing: self.smoothing.unwrap_or(Smoothing::ByAngle),
-            topology,
-            has_uvs: all_have[1],
-            has_normals: all_have[2],
-        });
+        self.start_face(range.len(), topology, all_have)?;
         let faces = &mut self.result.sections[3];
         faces.push('f');
         for corner in &self.corners[range] {
@@ -257,13 +281,24 @@ impl Reader {
         Ok(())
     }
 
-    fn continue_run(&mut self, run: Run) {
+    /// Its corners all `have` a position, a texture coordinate and a normal, or not.
+    fn start_face(&mut self, corners: usize, topology: Topology, have: [bool; 3]) -> Result<()> {
+        self.triangles += (corners + 1 - topology.corners()) as u64;
+        at_most(self.triangles, limits::TRIANGLES, "triangles")?;
+        let run = Run {
+            material: self.material,
+            smoothing: self.smoothing.unwrap_or(Smoothing::ByAngle),
+            topology,
+            has_uvs: have[1],
+            has_normals: have[2],
+        };
         if self.result.runs.last() != Some(&run) || self.run_length == LONGEST_RUN {
             self.result.runs.push(run);
             self.result.sections[3].push_str("g\n");
             self.run_length = 0;
         }
         self.run_length += 1;
+        Ok(())
     }
 
     /// The indices of `v/vt/vn`, counted from 1 at the start of the file.

@@ -10,9 +10,9 @@ mod tree;
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
-use std::thread;
 
 use glam::{Mat4, Vec3};
+use rayon::prelude::*;
 
 use super::draws::{self, Placement};
 use super::{Draw, View, World};
@@ -22,7 +22,7 @@ use tree::Tree;
 
 /// With more pixels than this for each triangle, filling the depth buffer costs more than it saves.
 const MOST_PIXELS_A_TRIANGLE: usize = 8;
-const MOST_THREADS: usize = 8;
+const MOST_STRIPS: usize = 8;
 
 pub(super) struct Visibility {
     /// That a frame has room for. An instance that does not fit is drawn whole.
@@ -72,21 +72,22 @@ impl Visibility {
     /// The opaque draws. Their own triangles are added to `indices`.
     pub fn draws(&self, world: &World<'_>, view: &View, indices: &mut Vec<u32>) -> Vec<Draw> {
         let tree = self.tree.get_or_init(|| Tree::new(world, can_cull));
-        let threads =
-            thread::available_parallelism().map_or(1, |count| count.get().min(MOST_THREADS));
         // Strips run down the picture, since most of a crowd is in the few rows at the horizon.
-        let (width, strip) = (
-            view.size.x as u32,
-            (view.size.x as u32).div_ceil(threads as u32),
-        );
-        let mut seen = thread::scope(|scope| {
-            let strips = (0..width).step_by(strip as usize).map(|left| {
-                let depth = DepthBuffer::new(view, left..width.min(left + strip), self.margin);
-                scope.spawn(move || self.look(world, view, tree, depth))
-            });
-            let strips = Vec::from_iter(strips).into_iter();
-            Vec::from_iter(strips.flat_map(|strip| strip.join().expect("culling does not panic")))
-        });
+        let width = view.size.x as u32;
+        let strip = width.div_ceil(rayon::current_num_threads().min(MOST_STRIPS) as u32);
+        let strips = (0..width.div_ceil(strip))
+            .into_par_iter()
+            .map(|number| number * strip..width.min((number + 1) * strip));
+        let mut seen: Vec<Seen> = strips
+            .flat_map_iter(|columns| {
+                self.look(
+                    world,
+                    view,
+                    tree,
+                    DepthBuffer::new(view, columns, self.margin),
+                )
+            })
+            .collect();
         seen.sort_by_key(|(draw, _)| (draw.batch, draw.instances.start));
 
         let end = indices.len() + 3 * self.most_triangles;

@@ -151,7 +151,11 @@ impl Encoder for GlEncoder<'_> {
         }
     }
 
-    fn begin_label(&mut self, _: &str) {}
+    fn begin_label(&mut self, name: &str) {
+        self.gl.begin_label(name);
+    }
 
-    fn end_label(&mut self) {}
+    fn end_label(&mut self) {
+        self.gl.end_label();
+    }
 }

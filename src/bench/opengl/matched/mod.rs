@@ -3,6 +3,7 @@
 //! A frame graph is plain data, and its passes record through an `Encoder`. This makes OpenGL's
 //! objects from that data and gives the passes an encoder of its own, so the two cannot drift apart.
 
+mod barriers;
 mod encoder;
 mod indirect;
 
@@ -33,6 +34,8 @@ pub(super) struct Matched {
     graph: Graph<Snapshot>,
     objects: Objects,
     passes: Vec<Pass>,
+    /// The bits to issue ahead of each pass.
+    barriers: Vec<u32>,
     picture: Image,
 }
 
@@ -84,6 +87,7 @@ impl Matched {
         let passes = passes.map(|(declared, planned)| Pass::new(gl, declared, planned, &objects));
         Ok(Self {
             passes: passes.collect::<Result<_>>()?,
+            barriers: barriers::derive(&graph, &plan)?,
             picture: objects.image(picture.0)?,
             objects,
             graph,
@@ -103,6 +107,7 @@ impl Objects {
                 Contents::Fixed(bytes) => gl.buffer_of(bytes)?,
                 Contents::PerFrame { capacity, .. } => gl.buffer(*capacity, glow::DYNAMIC_DRAW)?,
             };
+            gl.name(glow::BUFFER, buffer.raw.0, &declared.name);
             let mut readers = bindings
                 .iter()
                 .filter(|bound| bound.target == HostBufferId(index).into());
@@ -168,10 +173,12 @@ fn resource(gl: &Gl, declared: &plan::Resource) -> Result<Resource> {
             if !declared.has_depth() && format != Format::R32_UINT {
                 gl.sampling([glow::LINEAR; 2], [glow::CLAMP_TO_EDGE; 2]);
             }
+            gl.name(glow::TEXTURE, image.raw.0, &declared.name);
             Resource::Image(image)
         }
         Shape::Buffer { bytes } => {
             let buffer = gl.buffer(bytes as usize, glow::DYNAMIC_COPY)?;
+            gl.name(glow::BUFFER, buffer.raw.0, &declared.name);
             Resource::Buffer(gl.with_texels(buffer, Format::R32_UINT)?)
         }
     })
@@ -247,22 +254,30 @@ impl Passes for Matched {
                 gl.fill(*buffer, bytes(now));
             }
         }
-        for (declared, pass) in self.graph.passes.iter().zip(&self.passes) {
-            if let Some(framebuffer) = pass.framebuffer {
-                gl.draw_to(framebuffer);
-                gl.vertices(self.objects.no_vertices);
-                gl.faces(None, false);
-            }
-            for &(place, value) in &pass.clears {
-                match place {
-                    Some(attachment) => gl.clear_color_to(attachment, value),
-                    None => gl.clear_depth_to(value[0]),
+        for ((declared, pass), &bits) in self
+            .graph
+            .passes
+            .iter()
+            .zip(&self.passes)
+            .zip(&self.barriers)
+        {
+            timer.pass(gl, &declared.name, || {
+                gl.barrier(bits);
+                if let Some(framebuffer) = pass.framebuffer {
+                    gl.draw_to(framebuffer);
+                    gl.vertices(self.objects.no_vertices);
+                    gl.faces(None, false);
                 }
-            }
-            if let Work::Record(record) = &declared.work {
-                record(&mut GlEncoder::new(gl, declared, pass, &self.objects), now);
-            }
-            timer.end_pass(gl, &declared.name);
+                for &(place, value) in &pass.clears {
+                    match place {
+                        Some(attachment) => gl.clear_color_to(attachment, value),
+                        None => gl.clear_depth_to(value[0]),
+                    }
+                }
+                if let Work::Record(record) = &declared.work {
+                    record(&mut GlEncoder::new(gl, declared, pass, &self.objects), now);
+                }
+            });
         }
     }
 

@@ -42,8 +42,16 @@ impl Textbook {
         let hdr = gl.image(Format::R16G16B16A16_SFLOAT, setup.size, 1)?;
         // Both framebuffers have the same one, so it is never copied.
         let depth = gl.image(Format::D24_UNORM_S8_UINT, setup.size, 1)?;
+        let geometry = Geometry::new(gl, stage, setup.size, meshes, depth)?;
+        let gbuffer = geometry
+            .gbuffer
+            .into_iter()
+            .zip(["position", "normal", "albedo"]);
+        for (image, name) in gbuffer.chain([(hdr, "hdr"), (depth, "depth")]) {
+            gl.name(glow::TEXTURE, image.raw.0, name);
+        }
         Ok(Self {
-            geometry: Geometry::new(gl, stage, setup.size, meshes, depth)?,
+            geometry,
             lights: Lights::new(gl, &stage.scene.environment, hdr, depth)?,
             markers: (setup.markers > 0)
                 .then(|| Markers::new(gl, setup.markers))
@@ -60,13 +68,12 @@ impl Passes for Textbook {
             eye: -target,
             clip_from_space: now.view.clip_from_world() * Mat4::from_translation(target),
         };
-        self.geometry.draw(gl, now, &space);
-        timer.end_pass(gl, "geometry");
-        self.lights.draw(gl, now, &space, self.geometry.gbuffer);
-        timer.end_pass(gl, "lighting");
+        timer.pass(gl, "geometry", || self.geometry.draw(gl, now, &space));
+        timer.pass(gl, "lighting", || {
+            self.lights.draw(gl, now, &space, self.geometry.gbuffer)
+        });
         if let Some(markers) = &self.markers {
-            markers.draw(gl, now);
-            timer.end_pass(gl, "markers");
+            timer.pass(gl, "markers", || markers.draw(gl, now));
         }
         self.post.draw(gl, timer);
     }

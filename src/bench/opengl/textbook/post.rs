@@ -66,21 +66,24 @@ impl Post {
         gl.vertices(self.no_vertices);
         let mut sources = vec![self.hdr];
         if let Some(bloom) = &self.bloom {
-            filter(gl, &bloom.bright, &[self.hdr], bloom.pair[0].1);
-            timer.end_pass(gl, "bright");
-            for turn in (0..bloom.passes).map(|pass| pass % 2) {
-                filter(
-                    gl,
-                    &bloom.blurs[turn],
-                    &[bloom.pair[turn].0],
-                    bloom.pair[1 - turn].1,
-                );
-            }
-            timer.end_pass(gl, "blur");
+            timer.pass(gl, "bright", || {
+                filter(gl, &bloom.bright, &[self.hdr], bloom.pair[0].1)
+            });
+            timer.pass(gl, "blur", || {
+                for turn in (0..bloom.passes).map(|pass| pass % 2) {
+                    filter(
+                        gl,
+                        &bloom.blurs[turn],
+                        &[bloom.pair[turn].0],
+                        bloom.pair[1 - turn].1,
+                    );
+                }
+            });
             sources.push(bloom.pair[bloom.passes % 2].0);
         }
-        filter(gl, &self.tone_map, &sources, self.framebuffer);
-        timer.end_pass(gl, "tone map");
+        timer.pass(gl, "tone map", || {
+            filter(gl, &self.tone_map, &sources, self.framebuffer)
+        });
     }
 }
 
