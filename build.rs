@@ -3,7 +3,7 @@
 //! | GLSL | Rust |
 //! | --- | --- |
 //! | the file `blur.comp` | `BLUR_COMP` |
-//! | `#pragma variant CPU`: it is compiled with and without `CPU` defined | `variant::CPU` |
+//! | `#pragma variant LLVMPIPE`: it is compiled with and without `LLVMPIPE` defined | `variant::LLVMPIPE` |
 //! | a resource named `source` | `binding::SOURCE` |
 //! | a specialisation constant `RADIUS` | `constant::RADIUS`, with its type |
 //! | beside a `uint` one named `CURVE`, `const uint CURVE_ACES = 0u, ...` | `constant::Curve::Aces` |

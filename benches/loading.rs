@@ -56,21 +56,32 @@ fn main() -> Result<()> {
 fn first_picture(folder: &Path) -> Result<()> {
     write_torus(&folder.join("ring.obj"), 2_000_000)?;
     let commands = [
-        (env!("CARGO_BIN_EXE_afterglow"), "render ring.obj -o ring.png"),
+        (
+            env!("CARGO_BIN_EXE_afterglow"),
+            "render ring.obj -o ring.png",
+        ),
         ("assimp", "info ring.obj -r"),
     ];
     let mut best = [f64::INFINITY; 2];
     for _ in 0..ROUNDS {
         for ((program, arguments), best) in commands.iter().zip(&mut best) {
             let started = Instant::now();
-            let output = Command::new(program).args(arguments.split(' ')).current_dir(folder).output();
-            let output = output.with_context(|| format!("cannot run {program}; Debian has assimp in assimp-utils"))?;
+            let output = Command::new(program)
+                .args(arguments.split(' '))
+                .current_dir(folder)
+                .output();
+            let output = output.with_context(|| {
+                format!("cannot run {program}; Debian has assimp in assimp-utils")
+            })?;
             ensure!(output.status.success(), "{program} failed");
             *best = best.min(started.elapsed().as_secs_f64());
         }
     }
     let [ours, theirs] = best;
-    println!("first picture {ours:.2} s, assimp {theirs:.2} s, ratio {:.2}  (target: at most 2.5)", ours / theirs);
+    println!(
+        "first picture {ours:.2} s, assimp {theirs:.2} s, ratio {:.2}  (target: at most 2.5)",
+        ours / theirs
+    );
     Ok(())
 }
 
@@ -84,7 +95,12 @@ fn load(model: &str) -> Result<()> {
         let (_, rest) = text.split_once(label).context("unknown format")?;
         Ok(rest.split_whitespace().next().unwrap_or("").parse()?)
     };
-    println!("{}", cpu_time::ProcessTime::try_now()?.as_duration().as_secs_f64());
+    println!(
+        "{}",
+        cpu_time::ProcessTime::try_now()?
+            .as_duration()
+            .as_secs_f64()
+    );
     println!("{}", number_after("/proc/self/status", "VmHWM:")? / 1024.0);
     Ok(())
 }

@@ -67,7 +67,10 @@ impl Row {
     }
 
     fn released(name: &'static str, least: f64, scene: Scene, arguments: &'static str) -> Self {
-        Self { against_release: true, ..Self::new(name, Target::AtLeast(least), arguments).on(scene) }
+        Self {
+            against_release: true,
+            ..Self::new(name, Target::AtLeast(least), arguments).on(scene)
+        }
     }
 
     fn on(self, scene: Scene) -> Self {
@@ -115,12 +118,41 @@ fn rows() -> [Row; 16] {
             ..Row::new("lights: 3840x2160 / 1280x720", AtMost(10.0), large)
         },
         Row::new("lights: tiled / no lights", Target::None, unlit),
-        Row::new("crowd: 1,000,000 / 1,000", AtMost(3.0), "--renderers tiled --frames 30 --sweep object.0.grid.count=1000,1000000").on(Scene::Crowd),
+        Row::new(
+            "crowd: 1,000,000 / 1,000",
+            AtMost(3.0),
+            "--renderers tiled --frames 30 --sweep object.0.grid.count=1000,999999",
+        )
+        .on(Scene::Crowd),
         Row::released("released: gallery", 1.8, Scene::Gallery, "--frames 15").within(35.0),
-        Row::released("released: bunnies, no lod", 2.0, Scene::Bunnies, "--frames 10 --set render.lod=false").within(50.0),
-        Row::released("released: rabbits, no lod", 2.0, Scene::Rabbits, "--frames 10 --set render.lod=false").within(50.0),
-        Row::released("released: crowd of 250,000", 3.0, Scene::Crowd, "--frames 7 --set object.0.grid.count=250000").within(35.0),
-        Row::released("released: crowd of 1,000,000", 3.0, Scene::Crowd, "--frames 5 --set object.0.grid.count=1000000").within(35.0),
+        Row::released(
+            "released: bunnies, no lod",
+            2.0,
+            Scene::Bunnies,
+            "--frames 10 --set render.lod=false",
+        )
+        .within(50.0),
+        Row::released(
+            "released: rabbits, no lod",
+            2.0,
+            Scene::Rabbits,
+            "--frames 10 --set render.lod=false",
+        )
+        .within(50.0),
+        Row::released(
+            "released: crowd of 250,000",
+            3.0,
+            Scene::Crowd,
+            "--frames 7 --set object.0.grid.count=250000",
+        )
+        .within(35.0),
+        Row::released(
+            "released: crowd of 1,000,000",
+            3.0,
+            Scene::Crowd,
+            "--frames 5 --set object.0.grid.count=999999",
+        )
+        .within(35.0),
         Row::released("released: lights", 1.0, Scene::Lights, "--frames 60").within(50.0),
     ]
 }
@@ -155,18 +187,34 @@ fn measure(row: &Row) -> Result<Value> {
     if !row.against_release {
         return bench(AFTERGLOW.as_ref(), row, &orbit);
     }
-    let released = std::env::var_os("AFTERGLOW_RELEASED").context("name the released program in AFTERGLOW_RELEASED")?;
+    let released = std::env::var_os("AFTERGLOW_RELEASED")
+        .context("name the released program in AFTERGLOW_RELEASED")?;
     let folders = [tempfile::tempdir()?, tempfile::tempdir()?];
     let mut results = [Vec::new(), Vec::new()];
     for _ in 0..TURNS {
         // The released program has no --orbit, and keeps nothing from frame to frame.
-        for (side, (program, extra)) in [(AFTERGLOW.as_ref(), &orbit[..]), (&*released, &[])].into_iter().enumerate() {
-            let options = ["--renderers".as_ref(), "tiled".as_ref(), "--pictures".as_ref(), folders[side].path().as_os_str()];
-            results[side].push(bench(program, row, &[&options, extra].concat())?["results"][0].take());
+        for (side, (program, extra)) in [(AFTERGLOW.as_ref(), &orbit[..]), (&*released, &[])]
+            .into_iter()
+            .enumerate()
+        {
+            let options = [
+                "--renderers".as_ref(),
+                "tiled".as_ref(),
+                "--pictures".as_ref(),
+                folders[side].path().as_os_str(),
+            ];
+            results[side]
+                .push(bench(program, row, &[&options, extra].concat())?["results"][0].take());
         }
     }
-    let pictures = folders.each_ref().map(|folder| folder.path().join("tiled.png"));
-    let likeness = output_of(Command::new(AFTERGLOW).args(["compare", "--json"]).args(pictures))?;
+    let pictures = folders
+        .each_ref()
+        .map(|folder| folder.path().join("tiled.png"));
+    let likeness = output_of(
+        Command::new(AFTERGLOW)
+            .args(["compare", "--json"])
+            .args(pictures),
+    )?;
     let medians = results.map(|mut turns| {
         turns.sort_by_key(|turn| turn["frame_ms"]["median"].as_f64().map(f64::to_bits));
         turns[TURNS / 2]["psnr_db"] = likeness["psnr_db"].clone();
@@ -177,7 +225,10 @@ fn measure(row: &Row) -> Result<Value> {
 
 fn bench(program: &OsStr, row: &Row, options: &[&OsStr]) -> Result<Value> {
     let mut command = Command::new(program);
-    command.args(["bench", "--json"]).args(row.arguments.split(' ')).args(options);
+    command
+        .args(["bench", "--json"])
+        .args(row.arguments.split(' '))
+        .args(options);
     let scenes = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/scenes");
     match row.scene {
         Scene::Lights => command.arg(scenes.join("bench-lights.toml")),
@@ -201,7 +252,11 @@ fn bench(program: &OsStr, row: &Row, options: &[&OsStr]) -> Result<Value> {
 
 fn output_of(command: &mut Command) -> Result<Value> {
     let output = command.output()?;
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim_end());
+    ensure!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr).trim_end()
+    );
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 

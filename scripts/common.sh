@@ -18,7 +18,6 @@ packages_for() {
         tests) echo xvfb xauth xdotool x11-apps python3-renderdoc graphviz time ;;
         pictures) echo imagemagick fonts-dejavu-core python3 xvfb xauth ;;
         source) echo cmake make git python3 ;;
-        compare) echo imagemagick ;;
         namespace) echo util-linux mount debian-archive-keyring ;;
         windows) echo g++-mingw-w64-x86-64-posix wine wine64 libgl1 libglx-mesa0 xvfb xauth ;;
     esac

@@ -6,8 +6,8 @@
 #include "globals.glsl"
 #include "light_bounds.glsl"
 
-// Lights, rows of tiles, columns. A GPU wants many short threads, and a CPU few long ones.
-#ifdef CPU
+// Lights, rows of tiles, columns. A GPU wants many short threads, and llvmpipe few long ones.
+#ifdef LLVMPIPE
 layout(local_size_x = 32, local_size_y = 4, local_size_z = 1) in;
 #else
 layout(local_size_x = 8, local_size_y = 8, local_size_z = 4) in;

@@ -3,6 +3,7 @@
 // follows it to its ends, and blends across it by how far along the step the pixel is.
 #define SOURCE_FORMAT rgb10_a2
 #include "finish.glsl"
+#include "loops.glsl"
 
 const float LEAST_CONTRAST = 0.0312, RELATIVE_CONTRAST = 0.125, SUBPIXEL_BLEND = 0.75;
 // In pixels, each way.
@@ -15,11 +16,11 @@ float luma_at(ivec2 pixel) {
 // How many pixels the edge goes on for, and by how much its luma has changed at that end.
 vec2 follow_edge(ivec2 pixel, ivec2 along, ivec2 across, float level, float threshold) {
     int steps = 0;
-    float change;
-    do {
+    float change = 0.0;
+    REPEAT {
         ivec2 next = pixel + ++steps * along;
         change = (luma_at(next) + luma_at(next + across)) / 2.0 - level;
-    } while (abs(change) < threshold && steps < SEARCH);
+    } WHILE (abs(change) < threshold && steps < SEARCH);
     return vec2(steps, change);
 }
 

@@ -28,6 +28,7 @@ mod error;
 mod files;
 mod frame;
 mod gpu;
+mod heap;
 mod html;
 mod import;
 mod likeness;

@@ -14,7 +14,7 @@ layout(constant_id = 10) const bool TILED = false;
 layout(constant_id = 11) const bool SHARED_ATTENUATION = false;
 
 // Local lights by depth, then directional ones, then those with shadows.
-#ifdef CPU
+#ifdef LLVMPIPE
 layout(set = 0, binding = 7, rgba32f) uniform readonly imageBuffer lights;
 #else
 layout(set = 0, binding = 7, std430) readonly buffer Lights { vec4 entries[]; } lights;
@@ -34,16 +34,13 @@ Light load_local_light(int index) {
     return light;
 }
 
-// The loops below test at their end. A CPU driver runs a loop's body for all pixels
-// of a block until none is left, so a test at the top would cost one more round.
-
 vec3 directional_lights(Surface surface) {
     vec3 radiance = vec3(0.0);
     int index = inputs.counts.x;
-    do {
+    REPEAT {
         Light light = load_light(index);
         radiance += light.radiance * reflected(surface, light.position, 1.0, 1.0);
-    } while (++index < inputs.counts.x + inputs.counts.y);
+    } WHILE (++index < inputs.counts.x + inputs.counts.y);
     return radiance;
 }
 
@@ -62,18 +59,18 @@ vec3 shadowed_lights(Surface surface, vec2 pixel) {
     int first = inputs.counts.x + inputs.counts.y, index = 0;
     uint arrive = 0u;
     vec3 l;
-    do {
+    REPEAT {
         arrive |= uint(arriving_from_any(load_light(first + index), surface, l) > 0.0) << index;
-    } while (++index < inputs.counts.z);
+    } WHILE (++index < inputs.counts.z);
 
     vec3 radiance = vec3(0.0);
     uint cascade = cascade_at(surface.z, pixel);
-    if (arrive != 0u) do {
+    if (arrive != 0u) REPEAT {
         Light light = load_light(first + max(findLSB(arrive), 0));
         float strength = arriving_from_any(light, surface, l);
         radiance += light.radiance * reflected(surface, l, 1.0, strength * unshadowed(light, surface, l, cascade));
         arrive &= arrive - 1u;
-    } while (arrive != 0u);
+    } WHILE (arrive != 0u);
     return radiance;
 }
 
@@ -81,17 +78,17 @@ vec3 local_lights(Surface surface, vec2 pixel) {
     vec3 radiance = vec3(0.0);
     if (TILED) {
         TileWalk walk = start_walk(inputs, pixel, surface.z);
-        if (walk.bits != 0u) do {
-            do {
+        if (walk.bits != 0u) REPEAT {
+            REPEAT {
                 radiance += shade(surface, load_local_light(take_light(walk)));
-            } while (walk.bits != 0u);
+            } WHILE (walk.bits != 0u);
             next_word(walk);
-        } while (walk.bits != 0u);
+        } WHILE (walk.bits != 0u);
     } else {
         int index = inputs.range.x;
-        if (index < inputs.range.y) do {
+        if (index < inputs.range.y) REPEAT {
             radiance += shade(surface, load_local_light(index));
-        } while (++index < inputs.range.y);
+        } WHILE (++index < inputs.range.y);
     }
     return radiance;
 }

@@ -1,4 +1,5 @@
 // Parallax occlusion mapping: follows the eye's ray down into a height map.
+#include "loops.glsl"
 #include "material.glsl"
 
 layout(set = 1, binding = 5) uniform sampler2D height_map;
@@ -16,12 +17,12 @@ vec2 parallax_shift(vec4 uvs, vec3 to_eye) {
     // About one step for every two texels that the ray crosses.
     float texels = length(travel * vec2(textureSize(height_map, 0))) * exp2(-level);
     float step_depth = 1.0 / clamp(ceil(texels / 2.0), 2.0, 32.0);
-    float depth = -step_depth, gap = 0.0, previous_gap;
-    do {
+    float depth = -step_depth, gap = 0.0, previous_gap = 0.0;
+    REPEAT {
         depth += step_depth;
         previous_gap = gap;
         gap = 1.0 - textureLod(height_map, start + travel * depth, level).r - depth;
-    } while (gap > 0.0 && depth < 1.0);
+    } WHILE (gap > 0.0 && depth < 1.0);
     // The surface lies between the last two steps.
     depth = max(depth + step_depth * gap / max(previous_gap - gap, 1e-6), 0.0);
     return shift * depth;

@@ -7,7 +7,7 @@ layout(constant_id = 31) const bool AUTO_EXPOSURE = false;
 // As the frame before left it.
 layout(set = 0, binding = 20, r32ui) uniform readonly uimageBuffer measured_exposure;
 
-// `knee` is the inverse of the radiance that the tone map brings to half. This adds the exposure.
+// `knee` is the inverse of the radiance that is shown as middle grey. This adds the exposure.
 float exposed(float knee) {
     return AUTO_EXPOSURE && globals.frames_before > 0u ? knee * exp2(uintBitsToFloat(imageLoad(measured_exposure, 0).r)) : knee;
 }

@@ -4,7 +4,7 @@
 
 // Five texels a map: the rows of the matrix from the world to the atlas's texels, and then a
 // texel's size where w is 1 and the light's count of maps (1, 4 cascades or 6 cube faces).
-#ifdef CPU
+#ifdef LLVMPIPE
 layout(set = 0, binding = 10, rgba32f) uniform readonly imageBuffer shadow_maps;
 #else
 layout(set = 0, binding = 10, std430) readonly buffer ShadowMaps { vec4 entries[]; } shadow_maps;

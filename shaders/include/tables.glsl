@@ -4,9 +4,9 @@
 // lavapipe loads a storage buffer lane by lane, but a storage texel buffer in one gather.
 #ifndef TABLES_GLSL
 #define TABLES_GLSL
-#pragma variant CPU
+#pragma variant LLVMPIPE
 
-#ifdef CPU
+#ifdef LLVMPIPE
 #define load_vector(table, index) imageLoad(table, index)
 #define load_word(table, index) imageLoad(table, index).r
 #else

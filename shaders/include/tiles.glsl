@@ -1,8 +1,9 @@
 // The lights that may reach a pixel: those in its tile's mask and in its depth bin's range.
 #include "lighting_inputs.glsl"
+#include "loops.glsl"
 #include "tables.glsl"
 
-#ifdef CPU
+#ifdef LLVMPIPE
 layout(set = 0, binding = 8, r32ui) uniform readonly uimageBuffer depth_bins;
 layout(set = 0, binding = 9, r32ui) uniform readonly uimageBuffer tile_masks;
 #else
@@ -21,19 +22,12 @@ struct TileWalk {
 
 // Moves on to the next word that has a light. If there is none, `bits` is 0.
 void next_word(inout TileWalk walk) {
-    walk.bits = 0u;
-    do {
+    REPEAT {
         walk.word++;
         uint mask = walk.word < walk.last_word ? ~0u : walk.word == walk.last_word ? walk.last_mask : 0u;
-        uint bits = load_word(tile_masks, walk.base + min(walk.word, walk.last_word)) & mask & walk.first_mask;
+        walk.bits = load_word(tile_masks, walk.base + min(walk.word, walk.last_word)) & mask & walk.first_mask;
         walk.first_mask = ~0u;
-        // SwiftShader loads zeros into the lanes that have left a loop, while the others go on.
-        // A value keeps clear of that only if it leaves by a branch of its own, as an OpPhi.
-        if (bits != 0u) {
-            walk.bits = bits;
-            break;
-        }
-    } while (walk.word < walk.last_word);
+    } WHILE (walk.bits == 0u && walk.word < walk.last_word);
 }
 
 TileWalk start_walk(LightingInputs inputs, vec2 pixel, float z) {
@@ -49,6 +43,7 @@ TileWalk start_walk(LightingInputs inputs, vec2 pixel, float z) {
     walk.last_word = empty ? 0 : end - 1 >> 5;
     walk.first_mask = empty ? 0u : ~0u << (first & 31);
     walk.last_mask = ~0u >> (-end & 31);
+    walk.bits = 0u;
     next_word(walk);
     return walk;
 }

@@ -72,6 +72,10 @@ impl Arguments {
         );
         files::check_writable(output)?;
         relaunch::with_environment(LAYER_SETTINGS)?;
+        #[cfg(target_os = "linux")]
+        if opengl.is_some() {
+            preload_renderdoc(common)?;
+        }
         let mut stage = common.load_stage()?;
         if let Some(Kind::Vulkan(mode)) = renderer {
             stage.scene.render.lighting = *mode;
@@ -87,5 +91,26 @@ impl Arguments {
             }
             None => study::capture(gpu, &stage, &common.render_options(), common.time, output),
         })
+    }
+}
+
+/// RenderDoc sees OpenGL's calls only if it was loaded first. Its Vulkan layer shows where it is.
+#[cfg(target_os = "linux")]
+fn preload_renderdoc(common: &Common) -> Result<()> {
+    const LIBRARY: &str = "librenderdoc.so";
+    let preloaded = std::env::var("LD_PRELOAD").unwrap_or_default();
+    if preloaded.contains(LIBRARY) {
+        return Ok(());
+    }
+    let maps = common.with_gpu(|_| Ok(std::fs::read_to_string("/proc/self/maps")?))?;
+    let mut files = maps.lines().filter_map(|line| line.get(line.find('/')?..));
+    match files.find(|file| file.ends_with(LIBRARY)) {
+        Some(file) => {
+            // RenderDoc has switched its layer off for the programs that this one starts.
+            let preload = format!("{file} {preloaded}");
+            relaunch::with_environment(&[LAYER_SETTINGS, &[("LD_PRELOAD", &preload)]].concat())
+        }
+        // The capture will say that RenderDoc is missing.
+        None => Ok(()),
     }
 }

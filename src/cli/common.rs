@@ -75,7 +75,10 @@ impl Common {
     }
 
     pub fn load_stage_with(&self, mut loader: Loader) -> Result<Stage> {
-        loader.open(&self.scene, &|scene| self.apply_overrides(scene))
+        let stage = loader.open(&self.scene, &|scene| self.apply_overrides(scene));
+        drop(loader);
+        crate::heap::release_freed_memory();
+        stage
     }
 
     pub fn size(&self) -> [u32; 2] {

@@ -8,7 +8,6 @@ mod compare;
 mod completions;
 mod devices;
 mod explain;
-mod heap;
 mod lessons;
 mod messages;
 mod prove;
@@ -62,7 +61,7 @@ enum Command {
 /// No other thread may have started. And `--drop-sync` makes a data race on the GPU on purpose.
 pub unsafe fn run_command_line() -> ExitCode {
     // SAFETY: the caller says that there is no other thread.
-    unsafe { heap::keep_freed_memory() };
+    unsafe { crate::heap::keep_freed_memory() };
     messages::install();
     match Arguments::parse().command.map_or_else(view::run_bare, run) {
         Ok(()) => ExitCode::SUCCESS,

@@ -17,6 +17,8 @@ pub(super) enum Smoothing {
 
 /// The cosine of 63°: a six-sided tube is round, and an octahedron has edges.
 const CREASE: f32 = 0.45;
+/// Faces this near to one direction have no crease between them.
+const HALF_CREASE: f32 = 0.86;
 const BACK_TO_BACK: f32 = -0.95;
 /// Around a point with more faces than this, each is compared only with the nearest in the file.
 const MOST_NEIGHBOURS: usize = 64;
@@ -43,9 +45,26 @@ pub(super) fn complete(
     let corners = triangles.as_flattened();
     let adjacency = Adjacency::new(corners, position_ids);
 
+    // Most points have no crease, and there one sum serves all the corners.
+    let shared_normal = |point: u32| {
+        let fan = Some(adjacency.fan(point)).filter(|fan| fan.len() <= MOST_NEIGHBOURS)?;
+        let rule = smoothing(*fan.first()? as usize / 3);
+        let weighted = |&corner: &u32| faces[corner as usize / 3] * angles[corner as usize];
+        let normal = fan.iter().map(weighted).sum::<Vec3>().try_normalize()?;
+        let agrees = |face: usize| smoothing(face) == rule && faces[face].dot(normal) > HALF_CREASE;
+        (rule != Smoothing::Flat && fan.iter().all(|&corner| agrees(corner as usize / 3)))
+            .then_some(normal)
+    };
+    let points = (0..position_ids.len() as u32).into_par_iter();
+    let shared: Vec<Option<Vec3>> = points.map(shared_normal).collect();
+
     geometry.welded(position_ids, |corner, vertex| {
         if vertex.normal != Vec3::ZERO {
             return vertex;
+        }
+        let point = position_ids[corners[corner] as usize];
+        if let Some(normal) = shared[point as usize] {
+            return Vertex { normal, ..vertex };
         }
         let (own, rule) = (faces[corner / 3], smoothing(corner / 3));
         let least_cosine = match rule {
@@ -59,13 +78,11 @@ pub(super) fn complete(
             Smoothing::Group(_) => BACK_TO_BACK,
         };
         // Weighting by angle makes the result independent of how polygons were cut up.
-        let sum: Vec3 = (adjacency
-            .around(position_ids[corners[corner] as usize], corner)
-            .iter())
-        .map(|&other| (other as usize / 3, angles[other as usize]))
-        .filter(|&(face, _)| smoothing(face) == rule && faces[face].dot(own) > least_cosine)
-        .map(|(face, angle)| faces[face] * angle)
-        .sum();
+        let sum: Vec3 = (adjacency.around(point, corner).iter())
+            .map(|&other| (other as usize / 3, angles[other as usize]))
+            .filter(|&(face, _)| smoothing(face) == rule && faces[face].dot(own) > least_cosine)
+            .map(|(face, angle)| faces[face] * angle)
+            .sum();
         Vertex {
             normal: sum.normalize_or(own),
             ..vertex
@@ -103,9 +120,13 @@ impl Adjacency {
         Self { starts, corners }
     }
 
-    fn around(&self, point: u32, corner: usize) -> &[u32] {
+    fn fan(&self, point: u32) -> &[u32] {
         let [start, end] = [point, point + 1].map(|at| self.starts[at as usize] as usize);
-        let fan = &self.corners[start..end];
+        &self.corners[start..end]
+    }
+
+    fn around(&self, point: u32, corner: usize) -> &[u32] {
+        let fan = self.fan(point);
         if fan.len() <= MOST_NEIGHBOURS {
             return fan;
         }

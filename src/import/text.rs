@@ -90,7 +90,11 @@ impl Statement<'_> {
 
 /// The statements of a decoded file, without comments, and with continued lines joined.
 pub(super) fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
-    let mut lines = text.lines().map(without_comment).zip(1..);
+    let mut start = 0;
+    // In a large model, this is several times as fast as `str::lines`.
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+    let lines = ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]);
+    let mut lines = lines.map(without_comment).zip(1..);
     std::iter::from_fn(move || {
         let (first, line) = lines.find(|(text, _)| !text.is_empty())?;
         let mut text = Cow::Borrowed(first);
@@ -115,7 +119,7 @@ fn without_comment(line: &str) -> &str {
             || line[..at].ends_with(char::is_whitespace)
                 && !line[at + 1..].starts_with(|next: char| next.is_ascii_digit())
     };
-    let mut marks = line.match_indices('#').map(|(at, _)| at);
+    let mut marks = memchr::memchr_iter(b'#', line.as_bytes());
     marks
         .find(starts_comment)
         .map_or(line, |at| line[..at].trim_end())

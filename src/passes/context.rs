@@ -76,9 +76,9 @@ impl<'a> Frame<'a> {
                 program.define(variant::METERED);
             }
         }
-        if self.device.choices.is_cpu {
+        if self.device.choices.is_cpu && self.device.choices.is_llvmpipe {
             for (_, program) in &mut pass.pipelines {
-                program.define(variant::CPU);
+                program.define(variant::LLVMPIPE);
             }
         }
         self.graph.add_pass(pass);

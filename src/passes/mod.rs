@@ -13,6 +13,7 @@ pub(crate) mod exposure;
 pub(crate) mod forward;
 pub(crate) mod geometry;
 pub(crate) mod lighting;
+pub(crate) mod mean_lighting;
 pub(crate) mod output;
 pub(crate) mod resolve;
 pub(crate) mod shadows;

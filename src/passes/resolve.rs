@@ -20,25 +20,29 @@ pub(crate) struct ToneWeights {
 impl ToneWeights {
     /// `exposure` is where automatic exposure keeps its measurement.
     pub fn new(post: &Post, exposure: Option<BufferId>) -> Self {
-        let brought_to_half = match post.tonemap {
-            ToneMap::Aces => 0.36,
-            ToneMap::Reinhard => 1.0,
-            ToneMap::Exposure | ToneMap::Agx => 0.69,
-            ToneMap::None => 0.5,
+        // The radiance that is shown as level 128, so that a mean is nearly one of levels.
+        let middle_grey = match post.tonemap {
+            ToneMap::Aces => 0.15,
+            ToneMap::Reinhard => 0.27,
+            ToneMap::Exposure => 0.24,
+            ToneMap::Agx | ToneMap::None => 0.21,
         };
         let factor = match post.exposure {
             Exposure::Fixed(factor) => factor,
             Exposure::Auto => 1.0,
         };
         Self {
-            knee: factor / brought_to_half,
+            knee: factor / middle_grey,
             exposure,
         }
     }
 
-    pub(super) fn bind(&self, pass: &mut Pass) -> Specialization {
+    pub(super) fn bind(&self, pass: &mut Pass) {
         pass.bind(binding::MEASURED_EXPOSURE, self.exposure);
-        Specialization::default().with(constant::AUTO_EXPOSURE, self.exposure.is_some())
+    }
+
+    pub(super) fn specialize(&self, constants: Specialization) -> Specialization {
+        constants.with(constant::AUTO_EXPOSURE, self.exposure.is_some())
     }
 }
 
@@ -51,8 +55,9 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, weights: ToneWeights) -> 
     let mut pass = Pass::raster("resolve");
     pass.bind(binding::SOURCE, hdr);
     pass.attach(resolved, Use::Color(Start::Anything));
+    weights.bind(&mut pass);
     let state = Graphics {
-        constants: weights.bind(&mut pass),
+        constants: weights.specialize(Specialization::default()),
         ..Graphics::new(FULLSCREEN_VERT, RESOLVE_FRAG)
     };
     let pipeline = pass.pipeline("resolve", state);

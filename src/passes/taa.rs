@@ -74,7 +74,8 @@ pub(crate) fn add(
     pass.bind(binding::SOURCE, hdr);
     pass.bind(binding::HISTORY, history);
     pass.bind(binding::TARGET, output);
-    let constants = weights.bind(&mut pass);
+    weights.bind(&mut pass);
+    let constants = weights.specialize(Default::default());
     let pipeline = pass.compute_pipeline(frame.hdr_reader(TAA_COMP, hdr), constants);
     pass.record(move |cmd, now| {
         cmd.bind_pipeline(pipeline);

@@ -163,7 +163,9 @@ impl Plan {
         bit: Option<Bit>,
     ) -> Option<&'static str> {
         let is_beside_clear = |bit: Bit| {
-            bit.mask.is_stage() && bit.value == S::COPY.as_raw() && sync.mask(bit.mask) & S::CLEAR.as_raw() != 0
+            bit.mask.is_stage()
+                && bit.value == S::COPY.as_raw()
+                && sync.mask(bit.mask) & S::CLEAR.as_raw() != 0
         };
         let is_attached = |subject: &Subject| {
             let mut passes = subject.from.into_iter().chain([subject.to]);
@@ -175,8 +177,12 @@ impl Plan {
             "validation layer 1.3.239 follows no chain through an alias"
         } else if sync.kind == SyncKind::Semaphore {
             "the specification has drawing wait for the acquire, and presenting for the drawing"
-        } else if !Model::new(self, Reach::OwnResource).violations(self).is_empty() {
-            "validation layer 1.3.239 follows no chain through another resource's barrier"
+        } else if !Model::new(self, Reach::OwnResource)
+            .violations(self)
+            .is_empty()
+        {
+            "validation layer 1.3.239 follows no chain through another resource's barrier, and \
+             orders a store op only after its own subpass"
         } else if bit.is_some() && sync.subjects.iter().any(is_attached) {
             "a load op, a store op or another dependency would have to stand in for it, and \
              validation layer 1.3.239 follows only some chains of those"

@@ -11,8 +11,8 @@ use crate::passes::resolve::{self, ToneWeights};
 use crate::passes::shading::{self, LightInputs, LocalLights};
 use crate::passes::user::Unpacked;
 use crate::passes::{
-    Frame, bloom, compute_lighting, cull, effects, exposure, forward, geometry, lighting, shadows,
-    show, skinning, ssao, taa, tone_map, trail, user,
+    Frame, bloom, compute_lighting, cull, effects, exposure, forward, geometry, lighting,
+    mean_lighting, shadows, show, skinning, ssao, taa, tone_map, trail, user,
 };
 use crate::scene::{Antialias, Exposure, Lighting, Post, PostInput};
 use crate::shaders::constant::Part;
@@ -86,6 +86,9 @@ fn radiance(frame: &mut Frame<'_>, weights: ToneWeights) -> Drawn {
         inputs.ao = settings.ssao.then(|| ssao::add(frame, &gbuffer));
         match mode {
             Lighting::Compute => compute_lighting::add(frame, &gbuffer, &inputs, hdr),
+            _ if mean_lighting::is_used(frame) => {
+                mean_lighting::add(frame, &gbuffer, &inputs, hdr, emission, weights);
+            }
             _ => lighting::add(frame, &gbuffer, &inputs, hdr, emission),
         }
         gbuffer
@@ -216,9 +219,11 @@ fn hdr_format(frame: &Frame<'_>) -> Format {
 fn depth_format(frame: &Frame<'_>) -> Format {
     let (stage, choices) = (frame.stage, frame.device.choices);
     let mode = stage.scene.render.lighting;
-    let marks_edges =
-        frame.setup.samples > 1 && ![Lighting::Compute, Lighting::Forward].contains(&mode);
-    let stencil = (mode == Lighting::Stencil || marks_edges)
+    let marks_edges = frame.setup.samples > 1
+        && ![Lighting::Compute, Lighting::Forward].contains(&mode)
+        && !mean_lighting::is_used(frame);
+    let stencil = mode == Lighting::Stencil
+        || marks_edges
         || stage.batches.iter().any(|batch| batch.outline.is_some());
     if stencil {
         choices.depth_stencil

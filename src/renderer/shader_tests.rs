@@ -45,18 +45,46 @@ fn assignments<T: Settings>(table: &str) -> Vec<String> {
 
 /// Planning checks bindings, formats, constants, vertex inputs and outputs. So a shader that no
 /// frame here reaches would go unchecked, and fails this.
+/// A triangle that is its own morph target. Its 0 and 1 are also the keys' times and weights.
+const MORPHING: &str = r#"{
+    "asset": { "version": "2.0" },
+    "scenes": [{ "nodes": [0] }],
+    "nodes": [{ "mesh": 0 }],
+    "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 }, "targets": [{ "POSITION": 0 }] }] }],
+    "animations": [{
+        "channels": [{ "sampler": 0, "target": { "node": 0, "path": "weights" } }],
+        "samplers": [{ "input": 1, "output": 1 }]
+    }],
+    "accessors": [
+        { "bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [0, 0, 0], "max": [1, 1, 0] },
+        { "bufferView": 0, "byteOffset": 8, "componentType": 5126, "count": 2, "type": "SCALAR", "min": [0], "max": [1] }
+    ],
+    "bufferViews": [{ "buffer": 0, "byteLength": 36 }],
+    "buffers": [{ "byteLength": 36, "uri": "data:application/octet-stream;base64,AAAAAAAAAAAAAAAAAACAPwAAAAAAAAAAAAAAAAAAgD8AAAAA" }]
+}"#;
+
 #[test]
 fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
     let folder = tempfile::tempdir().unwrap();
     let own = folder.path().join("own.comp");
-    let glsl = "#version 450\nlayout(binding = 0) uniform sampler2D history; layout(binding = 1) uniform sampler2D depth; layout(binding = 2) uniform writeonly image2D target; void main() {}";
+    let glsl = "#version 450
+        uniform sampler2D source, history, depth;
+        uniform writeonly image2D target;
+        void main() { imageStore(target, ivec2(0), texture(history, vec2(0)) + texture(depth, vec2(0))); }";
     std::fs::write(&own, glsl).unwrap();
     let own = format!(
         "post.shaders.0={{ file = '{}', on = 'encoded' }}",
         own.display()
     );
+    let morphing = folder.path().join("morphing.gltf");
+    std::fs::write(&morphing, MORPHING).unwrap();
+    let morphing = format!(
+        "object.1={{ mesh = '{}', animation = 0 }}",
+        morphing.display()
+    );
     let contents = [
         &own,
+        &morphing,
         "post.effects=[blur]",
         "object.0.outline=[1, 1, 1]",
         "light.0.marker=true",
@@ -99,6 +127,7 @@ fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
                         .for_each(|setting| stage.scene.set(setting).unwrap());
                     let options = RenderOptions {
                         show: *show,
+                        size: [640, 360],
                         ..options()
                     };
                     let setup = super::support::setup_for(&gpu.device, &stage, &options);

@@ -103,6 +103,20 @@ fn a_gpu_and_a_cpu_find_the_same_lights_in_every_mode() {
 }
 
 #[test]
+fn a_gpu_and_a_cpu_multisample_alike() {
+    for lighting in ["render.lighting=tiled", "render.lighting=stencil"] {
+        let stage = stage(
+            "volumes",
+            &[lighting, "render.samples=4", "post.antialias=none"],
+        );
+        let cpu = picture(&stage, |choices| choices.is_cpu = true);
+        let gpu = picture(&stage, |choices| choices.is_cpu = false);
+        let share = share_within(&cpu, &gpu, 2);
+        assert!(share > 0.99, "{lighting}: {share}");
+    }
+}
+
+#[test]
 fn a_draw_that_would_time_out_is_split_and_keeps_its_light() {
     for lighting in ["render.lighting=fullscreen", "render.lighting=forward"] {
         let stage = stage(

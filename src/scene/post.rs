@@ -15,10 +15,10 @@ settings! {
     pub struct Post {
         /// `false` leaves only exposure, tone map and gamma.
         enabled: bool = true => Control::new("Post-processing");
-        /// The user's own passes, in order. Each says where it runs.
-        shaders: Vec<PostShader> = Vec::new() => Control::new("Own passes").widget(Widget::Custom);
         /// The share of the previous frame's result that is mixed in.
         trail: f32 = 0.0 => Control::new("Trail").within(0.0, 1.0).slider(0.0, 0.98).shown_if("enabled", "true");
+        /// The user's own passes, in order. Each says where it runs.
+        shaders: Vec<PostShader> = Vec::new() => Control::new("Own passes").widget(Widget::Custom);
         /// The glow around bright things.
         bloom: Bloom = Bloom::default()
             => Control::new("Bloom").widget(Widget::Custom).under("Bloom").shown_if("enabled", "true");

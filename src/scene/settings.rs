@@ -128,10 +128,10 @@ settings! {
         transparency: bool = true => Control::new("Transparency");
         /// `false` ignores every object's `outline`.
         outlines: bool = true => Control::new("Outlines");
-        /// The samples in each pixel of the G-buffer: 1, 2, 4 or 8.
-        samples: u32 = 1 => Control::new("Multisampling").within(1.0, 8.0).widget(Widget::OneOf(&[1, 2, 4, 8]));
         /// Draws simplified meshes where the error is under a pixel.
         lod: bool = true => Control::new("Levels of detail");
+        /// The samples in each pixel of the G-buffer: 1, 2, 4 or 8.
+        samples: u32 = 1 => Control::new("Multisampling").within(1.0, 8.0).widget(Widget::OneOf(&[1, 2, 4, 8]));
         /// Texels along a cascade or a spot's shadow map; a point light's faces have half.
         shadow_size: u32 = 1024
             => Control::new("Shadow size").within(64.0, 4096.0)

@@ -17,6 +17,8 @@ use super::spirv;
 pub(crate) struct Interface {
     pub stage: Stage,
     pub bindings: Vec<BindingInfo>,
+    /// Those that `main` never reaches, if they were asked for.
+    pub unused_bindings: Vec<BindingInfo>,
     /// Each specialisation constant's name and id.
     pub constants: Vec<(String, u32)>,
     /// The push-constant block's name, and its members.
@@ -71,7 +73,7 @@ pub(crate) enum ScalarKind {
 }
 
 impl Interface {
-    /// With `declared`, it also has the bindings that `main` never reaches.
+    /// With `declared`, it also has the variables that `main` never reaches.
     pub(super) fn reflect(spirv: &[u8], declared: bool) -> Result<Self> {
         let words = words(spirv)?;
         let entry_points = spirv::entry_points(&words, declared);
@@ -86,6 +88,7 @@ impl Interface {
                 other => bail!("it is a {other:?} shader"),
             },
             bindings: Vec::new(),
+            unused_bindings: Vec::new(),
             constants: Vec::new(),
             push_constants: None,
             inputs: Vec::new(),
@@ -105,6 +108,12 @@ impl Interface {
         interface
             .bindings
             .sort_by_key(|binding| (binding.set, binding.number));
+        if declared {
+            let used = Self::reflect(spirv, false)?.bindings;
+            let is_used = |binding: &BindingInfo| used.iter().any(|it| it.name == binding.name);
+            (interface.bindings, interface.unused_bindings) =
+                interface.bindings.into_iter().partition(is_used);
+        }
         Ok(interface)
     }
 

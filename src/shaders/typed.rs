@@ -53,6 +53,12 @@ pub(crate) trait Scalar {
     fn bits(self) -> u32;
 }
 
+impl Scalar for f32 {
+    fn bits(self) -> u32 {
+        self.to_bits()
+    }
+}
+
 impl Scalar for bool {
     fn bits(self) -> u32 {
         self.into()

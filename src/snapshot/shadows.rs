@@ -159,8 +159,9 @@ impl Shadows {
         for ((lamp, data), &origin) in shadowed.zip(&lights.shadow_origins) {
             data.first_shadow = shadows.data.len() as f32;
             let count = map_count(lamp);
+            let mut maps: Vec<(usize, Projection, Option<Rect>)> = Vec::new();
             for index in 0..count {
-                let (map, (corner, side)) = (shadows.data.len(), tiles[shadows.data.len()]);
+                let (own, (_, side)) = (shadows.data.len(), tiles[shadows.data.len()]);
                 let frustum = |direction, slope| {
                     Projection::frustum(lamp, origin, direction, slope, side as f32)
                 };
@@ -178,6 +179,13 @@ impl Shadows {
                     1 => (frustum(lamp.direction, lamp.cone[1].tan()), &in_view),
                     _ => (frustum(CUBE_FACES[index], 1.0), &in_view),
                 };
+                // Cascades that each take in the whole scene share one map.
+                if maps.last().is_none_or(|&(_, last, _)| last != projection) {
+                    maps.push((own, projection, None));
+                }
+                let last = maps.len() - 1;
+                let (map, _, needed) = &mut maps[last];
+                let (corner, _) = tiles[*map];
                 let clip_from_eye = projection.clip_from_world
                     * Mat4::from_translation(view.eye - projection.origin);
                 let half = side as f32 / 2.0;
@@ -190,9 +198,13 @@ impl Shadows {
                     map_count: count as f32,
                     _padding: [0; 2],
                 });
-                if let Some(footprint) = receivers.footprint(clip_from_eye).filter(|_| lamp.shadow)
-                {
-                    shadows.update(world, map, projection, texels(footprint, side));
+                if let Some(footprint) = receivers.footprint(clip_from_eye) {
+                    *needed = Some(union(*needed, texels(footprint, side)));
+                }
+            }
+            for (map, projection, needed) in maps {
+                if let Some(needed) = needed.filter(|_| lamp.shadow) {
+                    shadows.update(world, map, projection, needed);
                 }
             }
         }
@@ -220,9 +232,7 @@ impl Shadows {
         let kept = self.held[map]
             .filter(|held| held.contents == contents)
             .map(|held| held.drawn);
-        let drawn = kept.map_or(needed, |[low, high]| {
-            [low.min(needed[0]), high.max(needed[1])]
-        });
+        let drawn = union(kept, needed);
         if kept == Some(drawn) {
             return;
         }
@@ -237,6 +247,10 @@ impl Shadows {
             draws: draws::opaque(world, &sight(crop(drawn, side) * clip_from_world)),
         });
     }
+}
+
+fn union(a: Option<Rect>, b: Rect) -> Rect {
+    a.map_or(b, |[low, high]| [low.min(b[0]), high.max(b[1])])
 }
 
 /// The texels around a footprint, which is within -1..1.

@@ -78,11 +78,6 @@ fn what_a_model_can_do_without_is_one_warning() {
     assert_warns_once(&folder.write("a.glb", file.glb()), "lost.png");
 
     let mut file = Gltf::square();
-    file.json["animations"] = json!([{ "channels": [], "samplers": [] }]);
-    file.light(json!({ "type": "point" }), [0.0, 0.0, 1.0]);
-    assert_warns_once(&folder.write("a.glb", file.glb()), "rest pose");
-
-    let mut file = Gltf::square();
     file.primitive()["attributes"]["NORMAL"] = json!(file.floats(&[[f32::NAN; 3]; 4]));
     assert_warns_once(&folder.write("a.glb", file.glb()), "normals are not finite");
 

@@ -338,7 +338,7 @@ pub fn passing_square(folder: &Folder) -> Scene {
 #[test]
 fn taa_follows_an_animated_surface_and_leaves_no_ghost() {
     let (folder, mut rig) = (Folder::new(), Rig::new());
-    let bricks = "object.0.material={ diffuse = [0, 0, 0], emission = [1, 1, 1], emission_map = 'builtin:lattice.png' }";
+    let bricks = "object.0.material={ diffuse = [0, 0, 0], emission = [1, 1, 1], emission_map = 'builtin:bricks-height.png' }";
     let scene = with(
         &passing_square(&folder),
         &[
@@ -349,11 +349,8 @@ fn taa_follows_an_animated_surface_and_leaves_no_ghost() {
         ],
     );
     let times = Vec::from_iter((0..20).map(|frame| 2.7 + f64::from(frame) / 63.0));
-    let ideal = rig
-        .frames(&scene, SIZE.map(|side| 4 * side), PICTURE, &times[19..])
-        .remove(0)
-        .shrunk(4);
-    let sharp = rig.frames(&scene, SIZE, PICTURE, &times[19..]).remove(0);
+    let [late, sharp] =
+        [18, 19].map(|at| rig.frames(&scene, SIZE, PICTURE, &[times[at]]).remove(0));
     let last = rig
         .frames(
             &with(&scene, &["post.antialias=taa"]),
@@ -366,9 +363,13 @@ fn taa_follows_an_animated_surface_and_leaves_no_ghost() {
         .iter()
         .filter(|&&levels| levels > 12.0)
         .count();
-    let share = last.rms_from(&ideal) / sharp.rms_from(&ideal);
+    // History that stayed where it was would lag by several frames.
+    let share = last.rms_from(&sharp) / late.rms_from(&sharp);
+    sharp.keep("sharp");
+    last.keep("last");
+    println!("SHARE {share}");
     assert!(
-        ghosts <= 10 && share < 1.0,
+        ghosts <= 10 && share < 0.5,
         "{ghosts}, {share}; see {:?}",
         last.keep("last")
     );

@@ -101,7 +101,8 @@ fn taa_settles_within_the_same_bound() {
 
 #[test]
 fn multisampled_lighting_matches_the_cpu_away_from_edges() {
-    Rig::new().check_variants(&with(&room(EACH_KIND), &[FOUR]), SIZE);
+    // The ball goes: where its triangles meet, normals are taken off the pixel's centre.
+    Rig::new().check_variants(&with(&room(EACH_KIND), &[FOUR, "object.4="]), SIZE);
 }
 
 #[test]

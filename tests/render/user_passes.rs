@@ -218,11 +218,6 @@ fn each_fault_is_named_with_its_file() {
             "unknown binding `dpeth`; did you mean `depth`?",
         ),
         (
-            "layout(binding = 9) uniform sampler2D depth;",
-            "",
-            "both have binding 9",
-        ),
-        (
             "layout(binding = 1) uniform usampler2D depth;",
             "",
             "`depth` must be a `sampler2D`",
@@ -283,6 +278,11 @@ fn each_fault_is_named_with_its_file() {
     ] {
         fails("a.comp", glsl(declarations, "c").as_bytes(), params, words);
     }
+    let twice = glsl(
+        "layout(binding = 9) uniform sampler2D depth;",
+        "c * texelFetch(depth, p, 0).r",
+    );
+    fails("a.comp", twice.as_bytes(), "", "both have binding 9");
     let plain = glsl("", "c");
     fails(
         "a.comp",

@@ -7,7 +7,7 @@ const SYNC_TAB: [u32; 2] = [224, 85];
 const POST_TAB: [u32; 2] = [165, 85];
 const WORST_CASE: [u32; 2] = [27, 112];
 const FIRST_SYNCHRONISATION: [u32; 2] = [27, 169];
-const END_OF_FIRST_PARAMETER: [u32; 2] = [238, 155];
+const END_OF_FIRST_PARAMETER: [u32; 2] = [228, 179];
 
 const SHADER: &str = "#version 450
 layout(local_size_x = 8, local_size_y = 8) in;

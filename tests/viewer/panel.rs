@@ -6,7 +6,7 @@ use crate::common::AFTERGLOW;
 use crate::harness::{Desk, Viewer};
 
 const SPLIT: [u32; 2] = [202, 153];
-const SCENE_TAB: [u32; 2] = [130, 85];
+const SCENE_TAB: [u32; 2] = [106, 85];
 const LIGHT_COUNT_OF_A_FEW_HUNDRED: [u32; 2] = [200, 131];
 const PATH_FIELD: [u32; 2] = [220, 30];
 const SAVE_SCENE: [u32; 2] = [264, 53];
@@ -27,7 +27,7 @@ fn the_panel_changes_the_scene_and_not_the_camera() {
     for feature in 0..7 {
         click(
             &mut viewer,
-            [27 + feature % 2 * 149, 243 + feature / 2 * 22],
+            [27 + feature % 2 * 149, 221 + feature / 2 * 22],
         );
     }
     click(&mut viewer, SPLIT);
@@ -54,6 +54,7 @@ fn the_panel_changes_the_scene_and_not_the_camera() {
     viewer.press("Return", "scene", "volumes");
     assert!(viewer.frame["vsync"] == true && viewer.frame["subpasses"] == true);
     viewer.resize([64, 48]);
+    viewer.press("n", "scene", "city");
     viewer.press("n", "scene", "party");
     viewer.press("n", "scene", "gallery");
     viewer.pass(3);

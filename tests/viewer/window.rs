@@ -80,7 +80,7 @@ fn every_mode_and_buffer_can_be_switched_to() {
         viewer.pass(3);
     }
     viewer.xdotool("key h");
-    viewer.until_showing(&desk.render("scene.toml --size 96x64 --show gbuffer"));
+    viewer.until_showing(&desk.render("scene.toml --size 96x64 --show edges"));
     viewer.press("b", "show", ());
     viewer.quit();
 }

@@ -28,15 +28,9 @@ pub(super) struct Context {
 
 impl Display {
     /// Each device that EGL lists, then Mesa's default. They are opened one by one.
-    pub fn all(is_captured: bool) -> Result<impl Iterator<Item = Self>> {
-        // SAFETY: loading runs the library's initialisers, and these two are trusted with that.
-        let library = unsafe {
-            match is_captured {
-                // Its Vulkan layer has loaded it. It has EGL's functions, and passes the calls on.
-                true => Library::load_required_from_filename("librenderdoc.so"),
-                false => Library::load_required(),
-            }
-        };
+    pub fn all() -> Result<impl Iterator<Item = Self>> {
+        // SAFETY: loading runs the library's initialisers, and the system's EGL is trusted with that.
+        let library = unsafe { Library::load_required() };
         let library = Rc::new(library.map_err(|_| anyhow!("EGL 1.5 is missing; {INSTALL}"))?);
         let (mut devices, mut count) = ([null_mut(); 16], 0);
         if let Some(address) = library.get_proc_address("eglQueryDevicesEXT") {

@@ -70,7 +70,7 @@ impl OpenGl {
             "OpenGL on macOS ends at version 4.1, and the OpenGL renderers need 4.3"
         );
         let mut chosen = Err(anyhow!("OpenGL has no device; {}", system::INSTALL));
-        for display in Display::all(gpu.device.is_captured)? {
+        for display in Display::all()? {
             let display = Rc::new(display);
             match Gl::new(&display, false).map(|gl| gl.api()) {
                 Ok(api) if api.is_device(&gpu.info().name) => {

@@ -34,7 +34,7 @@ pub(super) struct Context {
 
 impl Display {
     /// Only one: it is Windows that chooses a program's GPU for OpenGL.
-    pub fn all(_is_captured: bool) -> Result<impl Iterator<Item = Self>> {
+    pub fn all() -> Result<impl Iterator<Item = Self>> {
         let display = Self::open().with_context(|| format!("OpenGL does not start; {INSTALL}"))?;
         Ok(std::iter::once(display))
     }

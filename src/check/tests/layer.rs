@@ -47,16 +47,6 @@ fn no_frame_passes_in_which_the_layer_finds_a_real_hazard_on_new_mesa() {
     for seed in cases(2000) {
         let frame = damaged_frame(seed, features);
         let verdict = confirm(&frame);
-        if let Ok(path) = std::env::var("DUMP") {
-            use std::io::Write;
-            let mut dump = std::fs::File::options()
-                .append(true)
-                .create(true)
-                .open(path)
-                .unwrap();
-            writeln!(dump, "{}", serde_json::json!({"seed": seed, "text": frame.text, "findings": frame.check(), "verdict": {"Ok": verdict}})).unwrap();
-            continue;
-        }
         let is_faulty = frame.check().iter().any(|finding| finding.kind.is_error());
         let outcome = match (
             is_faulty,

@@ -95,6 +95,8 @@ pub(crate) struct Choices {
     pub wide_blending: bool,
     pub anisotropy: Option<f32>,
     pub is_cpu: bool,
+    /// Whether it is lavapipe, to which some shaders are tuned.
+    pub is_llvmpipe: bool,
     /// The most pixels times lights that one draw may shade.
     pub light_evaluations_per_draw: u64,
     pub optional: Optional,
@@ -296,6 +298,7 @@ impl Capabilities {
             anisotropy: (self.features.sampler_anisotropy == vk::TRUE && !is_cpu)
                 .then_some(limits.max_sampler_anisotropy.min(8.0)),
             is_cpu,
+            is_llvmpipe: text(self.properties.device_name_as_c_str()).starts_with("llvmpipe"),
             // Windows resets a GPU that spends two seconds in one draw. At 60 operations each,
             // this many take a third of a second on an integrated one of 400 GFLOPS.
             light_evaluations_per_draw: if is_cpu { u64::MAX } else { 1 << 31 },

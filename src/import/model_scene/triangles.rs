@@ -49,6 +49,17 @@ impl<'a> Triangles<'a> {
         self.parts().map(count).sum()
     }
 
+    /// Each vertex once, and not once for each of its triangles.
+    pub fn corners(&self) -> impl Iterator<Item = Vec3> {
+        self.parts().flat_map(move |part| {
+            part.transforms.iter().flat_map(move |inner| {
+                let transform = (self.transform * *inner).as_affine3a();
+                let vertices = part.shape.geometry.vertices.iter();
+                vertices.map(move |vertex| transform.transform_point3(vertex.position))
+            })
+        })
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Triangle> {
         self.parts().flat_map(move |part| {
             let geometry = &part.shape.geometry;

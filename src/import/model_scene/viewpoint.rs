@@ -32,12 +32,15 @@ pub(super) fn choose(triangles: &Triangles) -> Viewpoint {
     if !(1..=MOST_TRIANGLES).contains(&triangles.count()) {
         return Viewpoint::Outside(framing(THREE_QUARTER, None));
     }
-    let whole = Aabb::around(triangles.iter().flat_map(|one| one.0));
-    let subject = subject_on_ground(triangles, &whole);
-    if let (None, Some(normal)) = (subject, flat_front(triangles)) {
+    let whole = Aabb::around(triangles.corners());
+    let ((subject, front), bvh) = rayon::join(
+        || (subject_on_ground(triangles, &whole), flat_front(triangles)),
+        || Bvh::new(triangles),
+    );
+    if let (None, Some(normal)) = (subject, front) {
         return Viewpoint::Outside(framing(-normal, None));
     }
-    let (bvh, bounds) = (Bvh::new(triangles), subject.unwrap_or(whole));
+    let bounds = subject.unwrap_or(whole);
     if is_blank_outside(triangles, &bvh, &bounds)
         && let Some(camera) = view_of_largest_room(&bvh, &bounds)
     {
@@ -58,9 +61,8 @@ fn zoom(triangles: &Triangles, bounds: &Aabb) -> f32 {
     const BREATHING_ROOM: f32 = 0.92;
     let fov = Camera::default().fov;
     let zooms = [0.5, 1.0, 2.0].map(|aspect| {
-        let corners = triangles.iter().flat_map(|one| one.0);
         bounds.distance_to_see(bounds.corners(), THREE_QUARTER, fov, aspect)
-            / bounds.distance_to_see(corners, THREE_QUARTER, fov, aspect)
+            / bounds.distance_to_see(triangles.corners(), THREE_QUARTER, fov, aspect)
     });
     let zoom = BREATHING_ROOM * Vec3::from(zooms).min_element();
     (zoom.clamp(1.0, 2.0) * 100.0).floor() / 100.0
@@ -109,7 +111,7 @@ fn flat_front(triangles: &Triangles) -> Option<Vec3> {
 
     let axes = Camera::new(Vec3::ZERO, -rounded(normal)).axes();
     let along_axes = |corner: Vec3| Vec3::from(axes.map(|axis| axis.dot(corner)));
-    let size = Aabb::around(triangles.iter().flat_map(|one| one.0.map(along_axes))).size();
+    let size = Aabb::around(triangles.corners().map(along_axes)).size();
     // What lies on the ground, such as a landscape, shows its relief better from the side.
     let thinnest = if normal.y.abs() > 0.9 { 0.02 } else { 0.15 };
     (size.z < thinnest * size.x.min(size.y)).then_some(normal)

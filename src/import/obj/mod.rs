@@ -19,6 +19,7 @@ use super::images::srgb_to_linear;
 use super::model::{Model, Part, Shape};
 use super::progress::Progress;
 use super::{files, limits, normals, polygon, repair};
+use crate::heap;
 use crate::stage::Topology;
 use normalise::Run;
 
@@ -30,7 +31,8 @@ pub(super) fn read(
     let name = files::name(path);
     let file = {
         let text = files::read_text(path, limits::FILE_BYTES)?;
-        let progress = Progress::new("checking", &name, Some(text.lines().count() as u64));
+        let lines = memchr::memchr_iter(b'\n', text.as_bytes()).count();
+        let progress = Progress::new("checking", &name, Some(lines as u64));
         normalise::normalise(&text, &progress.bar)?
     };
     warnings.extend(file.warnings);
@@ -40,6 +42,7 @@ pub(super) fn read(
     let positions = meshes.iter().flat_map(|mesh| mesh.positions.as_chunks().0);
     let space = LocalSpace::around(positions.copied().map(DVec3::from));
     let joined = join(meshes, &file.runs, &space);
+    heap::release_freed_memory();
     let (pieces, is_solid) = split_by_material(joined, &file.runs);
     drop(progress);
 

@@ -107,6 +107,10 @@ fn check(shader: &Shader) -> Result<()> {
         x > 0 && y > 0 && z == 1,
         "its workgroup is {x}x{y}x{z}, but a picture has two dimensions"
     );
+    interface
+        .unused_bindings
+        .iter()
+        .try_for_each(check_binding)?;
     for (index, binding) in interface.bindings.iter().enumerate() {
         check_binding(binding)?;
         if let Some(other) = interface.bindings[..index]

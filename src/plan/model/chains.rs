@@ -20,12 +20,12 @@ pub(crate) enum Need {
     WholeImage,
 }
 
-/// What the stage masks of an image or buffer barrier order.
+/// What the stage masks of an image or buffer barrier order, and what a store op follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reach {
     /// All work in those stages, as the specification says.
     Everything,
-    /// Only the work on its own resource, as validation layer 1.3.239 has it.
+    /// Only the work on its own resource, or in its own subpass, as validation layer 1.3.239 has it.
     OwnResource,
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ash::vk::{ImageLayout as L, PipelineStageFlags2 as S};
 
+use super::chains::Reach;
 use super::events::{self, Action, Event};
 use super::links::Link;
 use super::{Cause, Operation};
@@ -27,7 +28,7 @@ struct Since {
     reads: Vec<usize>,
 }
 
-pub(super) fn demands(plan: &Plan, links: &[Link], events: &[Event]) -> Vec<Demand> {
+pub(super) fn demands(plan: &Plan, links: &[Link], events: &[Event], reach: Reach) -> Vec<Demand> {
     let past = |event: &Event| {
         links.partition_point(|link| {
             (link.order.0, link.order.1) <= (event.operation.frame, event.tick)
@@ -52,12 +53,19 @@ pub(super) fn demands(plan: &Plan, links: &[Link], events: &[Event]) -> Vec<Dema
                 Hazard::WriteAfterWrite => (&before.writes, &event.writes),
                 Hazard::WriteAfterRead => (&before.reads, &event.writes),
             };
+            // Layer 1.3.239 lets a store op race with the reads of other subpasses.
+            let is_doubted = reach == Reach::OwnResource
+                && hazard == Hazard::WriteAfterRead
+                && event.operation.action == Action::Store
+                && before.operation.pass != event.operation.pass
+                && !plan.is_dynamic(event.operation.pass);
             for (&from, &to) in sources
                 .iter()
                 .flat_map(|from| targets.iter().map(move |to| (from, to)))
             {
                 // The second frame is like the first, but for what it inherits.
-                if before.operation.frame == 0 && !is_implicit(plan, (before, from), (event, to)) {
+                let is_ordered = !is_doubted && is_implicit(plan, (before, from), (event, to));
+                if before.operation.frame == 0 && !is_ordered {
                     demands.push(Demand {
                         earlier,
                         later,

@@ -70,7 +70,7 @@ impl Model {
     pub fn new(plan: &Plan, reach: Reach) -> Self {
         let links = links::links(plan);
         let events = events::events(plan, &links);
-        let demands = demands::demands(plan, &links, &events);
+        let demands = demands::demands(plan, &links, &events, reach);
         let mut model = Self {
             chains: vec![None; demands.len()],
             relied_on: vec![Vec::new(); links.len()],

@@ -1,5 +1,8 @@
 //! A bounding volume hierarchy over instances, so that a hidden crowd costs one test.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use glam::{Mat3, Vec3};
 
 use super::depth::DepthBuffer;
@@ -51,9 +54,15 @@ impl Tree {
         depth: &mut DepthBuffer,
         visit: &mut impl FnMut(&mut DepthBuffer, usize, u32),
     ) {
-        let distance = |node: usize| self.boxes[node].center().distance_squared(eye);
-        let mut waiting = vec![(1, &self.instances[..])];
-        while let Some((node, instances)) = waiting.pop() {
+        // By its nearest point, so that a large wall comes before what it hides.
+        let entry = |node: usize, start: usize, end: usize| {
+            let Aabb { min, max } = self.boxes[node];
+            let distance = eye.max(min).min(max).distance_squared(eye);
+            Reverse((distance.to_bits(), node, start, end))
+        };
+        let mut waiting = BinaryHeap::from([entry(1, 0, self.instances.len())]);
+        while let Some(Reverse((_, node, start, end))) = waiting.pop() {
+            let instances = &self.instances[start..end];
             let bounds = self.boxes[node];
             if !depth.may_show(bounds.center(), Mat3::from_diagonal(bounds.size() / 2.0)) {
                 continue;
@@ -64,12 +73,11 @@ impl Tree {
                     .for_each(|&[batch, number]| visit(depth, batch as usize, number));
                 continue;
             }
-            let (low, high) = instances.split_at(instances.len() / 2);
-            let mut children = [(2 * node, low), (2 * node + 1, high)];
-            if distance(2 * node) < distance(2 * node + 1) {
-                children.reverse();
-            }
-            waiting.extend(children);
+            let middle = start + instances.len() / 2;
+            waiting.extend([
+                entry(2 * node, start, middle),
+                entry(2 * node + 1, middle, end),
+            ]);
         }
     }
 }
