@@ -8,7 +8,8 @@ layout(location = 0) in vec4 uvs;
 layout(location = 1) in float alpha;
 
 void main() {
-    if (material.opacity * alpha * texture(diffuse_map, map_uv(DIFFUSE_MAP, uvs)).a < material.alpha_cutoff) {
+    float texel = has_map(DIFFUSE_MAP) ? texture(diffuse_map, map_uv(DIFFUSE_MAP, uvs)).a : 1.0;
+    if (material.opacity * alpha * texel < material.alpha_cutoff) {
         discard;
     }
 }

@@ -28,7 +28,7 @@ void main() {
     vec2 last = vec2(imageSize(source) - 1);
     ivec2 pixel = min(ivec2(gl_GlobalInvocationID.xy), ivec2(last));
     vec3 position = surface_at(pixel);
-    float radius = constants.radius < 0.0 ? -constants.radius * globals.reach : constants.radius;
+    float radius = constants.radius < 0.0 ? -constants.radius * globals.target_distance : constants.radius;
     mat3 axes = mat3(globals.ray_dx * globals.focal, globals.ray_dy * globals.focal, globals.forward);
     vec3 n = unpack_normal(texelFetch(gbuffer_normal, STEP * pixel, 0).r) * axes;
     vec3 tangent = normalize(cross(n, abs(n.y) < 0.9 ? vec3(0, 1, 0) : vec3(1, 0, 0)));

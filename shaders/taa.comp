@@ -8,7 +8,7 @@ layout(set = 0, binding = 4) uniform sampler2D history;
 
 layout(push_constant) uniform TaaConstants {
     float knee;
-    float share;   // of this frame
+    float current_weight;   // of this frame
     uint moved;    // whether anything may have changed since the frame before
 } constants;
 
@@ -24,7 +24,7 @@ void main() {
     vec4 past = texelFetch(history, pixel, 0);
     vec3 before = constants.moved != 0u ? clamp(past.rgb, least, most) : past.rgb;
 
-    float knee = exposed(constants.knee), share = past.a > 0.0 ? constants.share : 1.0;
-    vec3 weight = share * tone_weight(now, knee), past_weight = (1.0 - share) * tone_weight(before, knee);
+    float knee = exposed(constants.knee), current_weight = past.a > 0.0 ? constants.current_weight : 1.0;
+    vec3 weight = current_weight * tone_weight(now, knee), past_weight = (1.0 - current_weight) * tone_weight(before, knee);
     store(ivec2(gl_GlobalInvocationID.xy), vec4(mix(before, now, weight / (weight + past_weight)), 1.0));
 }

@@ -18,7 +18,7 @@ vec3 sky_irradiance(vec3 n) {
 }
 
 // The share of even light that a GGX surface mirrors, by the constants of Karis's fit.
-vec3 mirrored_share(vec3 reflectance, float roughness, float n_v) {
+vec3 env_brdf(vec3 reflectance, float roughness, float n_v) {
     vec4 fit = vec4(1.0, 0.0425, 1.04, -0.04) + roughness * vec4(-1.0, -0.0275, -0.572, 0.022);
     float grazing = 1.04 * (fit.x * min(fit.x * fit.x, exp2(-9.28 * n_v)) + fit.y);
     return max(reflectance * (fit.z - grazing) + (fit.w + grazing), 0.0);
@@ -30,7 +30,7 @@ vec3 sky_light(Surface surface) {
         return globals.sky_light.x * diffuse;
     }
     float n_v = max(dot(surface.normal, surface.to_eye), 0.0);
-    vec3 share = mirrored_share(base_reflectance(surface), surface.gloss, n_v);
+    vec3 share = env_brdf(base_reflectance(surface), surface.gloss, n_v);
     vec3 mirrored = sample_sky(reflections, reflect(-surface.to_eye, surface.normal), surface.gloss * globals.last_reflection);
     return globals.sky_light.y * (diffuse * (1.0 - surface.specular) * (1.0 - share) + mirrored * share);
 }

@@ -28,7 +28,7 @@ layout(set = 0, binding = 0, std140) uniform Globals {
     vec4 cascade_ends;
     vec2 sky_light;           // on Blinn-Phong surfaces, and on GGX ones
     float last_reflection;    // the mip level of roughness 1
-    float reach;              // the distance to the camera's target
+    float target_distance;    // from the eye to what it looks at
     vec4 irradiance[9];
     uint frames_before;       // since the picture started afresh
     float lod_error;          // the most that a simplified mesh in view strays

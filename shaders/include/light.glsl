@@ -72,7 +72,7 @@ vec3 reflected(Surface surface, vec3 offset, float d, float strength_over_d) {
 }
 
 // How much of a point or spot light arrives, over its distance `d`.
-float arriving(Light light, vec3 offset, bool spot, out float d) {
+float attenuation_over_distance(Light light, vec3 offset, bool spot, out float d) {
     float d2 = dot(offset, offset) + 1e-30;
     d = sqrt(d2);
     float reach = d2 * light.inverse_range_squared;
@@ -88,7 +88,7 @@ float arriving(Light light, vec3 offset, bool spot, out float d) {
 vec3 shade(Surface surface, Light light) {
     vec3 offset = light.position - surface.position;
     float d;
-    float strength = arriving(light, offset, SPOTS, d);
+    float strength = attenuation_over_distance(light, offset, SPOTS, d);
     return light.radiance * reflected(surface, offset, d, strength);
 }
 

@@ -45,10 +45,10 @@ vec3 directional_lights(Surface surface) {
 }
 
 // How much of a light of any kind arrives at the lit side, and from which direction.
-float arriving_from_any(Light light, Surface surface, out vec3 l) {
+float any_attenuation(Light light, Surface surface, out vec3 l) {
     vec3 offset = light.position - surface.position;
     float d;
-    float strength = arriving(light, offset, true, d) * d;
+    float strength = attenuation_over_distance(light, offset, true, d) * d;
     bool directional = light.inverse_range_squared == 0.0;
     l = directional ? light.position : offset / d;
     return dot(surface.normal, l) <= 0.0 ? 0.0 : directional ? 1.0 : strength;
@@ -60,14 +60,14 @@ vec3 shadowed_lights(Surface surface, vec2 pixel) {
     uint arrive = 0u;
     vec3 l;
     REPEAT {
-        arrive |= uint(arriving_from_any(load_light(first + index), surface, l) > 0.0) << index;
+        arrive |= uint(any_attenuation(load_light(first + index), surface, l) > 0.0) << index;
     } WHILE (++index < inputs.counts.z);
 
     vec3 radiance = vec3(0.0);
     uint cascade = cascade_at(surface.z, pixel);
     if (arrive != 0u) REPEAT {
         Light light = load_light(first + max(findLSB(arrive), 0));
-        float strength = arriving_from_any(light, surface, l);
+        float strength = any_attenuation(light, surface, l);
         radiance += light.radiance * reflected(surface, l, 1.0, strength * unshadowed(light, surface, l, cascade));
         arrive &= arrive - 1u;
     } WHILE (arrive != 0u);

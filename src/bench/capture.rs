@@ -22,7 +22,7 @@ pub(crate) fn capture_opengl(
         log::warn!("{note}");
     }
     let opengl = OpenGl::open(gpu)?;
-    let (mut contender, context) = opengl.start_unread(kind, &case)?;
+    let (mut contender, context) = opengl.start_for_capture(kind, &case)?;
     capturer.capture(context, path, || {
         contender
             .frame(Shot::still(time), Wait::ForThisFrame)

@@ -17,7 +17,7 @@ impl OpenGl {
         match *self {}
     }
 
-    pub fn start_unread(
+    pub fn start_for_capture(
         &self,
         _: Kind,
         _: &Case,

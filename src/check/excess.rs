@@ -13,11 +13,7 @@ pub(super) fn warnings(plan: &mut Plan, open: &[usize]) -> Vec<Draft> {
     let mut model = Model::new(plan, Reach::Everything);
     let mut drafts = Vec::new();
     let draft = |sync: &Synchronisation, kind, why, remedy| {
-        let resource = sync
-            .subjects
-            .first()
-            .filter(|_| !sync.global)
-            .map(|subject| subject.resource);
+        let resource = sync.subject().map(|subject| subject.resource);
         Draft {
             kind,
             resource,
@@ -213,11 +209,7 @@ fn attempt(
     mask: Mask,
     value: u64,
 ) -> bool {
-    let mut narrow = sync.clone();
-    narrow.set_mask(mask, value);
-    for scope in [&mut narrow.src, &mut narrow.dst] {
-        scope.access &= !scope.unsupported();
-    }
+    let narrow = sync.narrowed(mask, value);
     let holds = model.weaken(index, Some((narrow.src, narrow.dst)));
     if holds {
         *sync = narrow;

@@ -95,12 +95,12 @@ pub(super) fn follow(plan: &mut Plan, references: &[(usize, ResourceId, L)]) {
                         .next()
                         .is_some() =>
                 {
-                    Start::Keep
+                    Start::Load
                 }
                 Some(Load::CLEAR) => Start::Clear([0.0; 4]),
-                Some(Load::DONT_CARE) => Start::Anything,
+                Some(Load::DONT_CARE) => Start::DontCare,
                 None if is_fresh[id.0] => access.start,
-                _ => Start::Keep,
+                _ => Start::Load,
             };
             let is_automatic = attachment.is_some() && !plan.is_dynamic(pass);
             // No barrier can change the layout between the passes of one step.
@@ -123,7 +123,7 @@ pub(super) fn follow(plan: &mut Plan, references: &[(usize, ResourceId, L)]) {
 
 /// Where the file is silent, an attachment starts and ends in the layouts of its subpasses.
 fn settle_attachments(plan: &mut Plan, last: usize, current: &mut [L]) {
-    let index = plan.steps.partition_point(|step| step.passes.end <= last);
+    let index = plan.step_index(last);
     let Some(mut render_pass) = plan.steps[index].render_pass.take() else {
         return;
     };
@@ -132,7 +132,7 @@ fn settle_attachments(plan: &mut Plan, last: usize, current: &mut [L]) {
         if attachment.final_layout == OPEN {
             let first = plan.users(id, plan.steps[index].passes.clone()).next();
             let kept =
-                first.filter(|(_, access)| render_pass.dynamic || access.start == Start::Keep);
+                first.filter(|(_, access)| render_pass.dynamic || access.start == Start::Load);
             attachment.initial_layout = kept.map_or(L::UNDEFINED, |(_, access)| access.layout);
             attachment.final_layout = current[id.0];
         }

@@ -282,12 +282,7 @@ impl FrameFile {
         }
         // The planner's own plan has the names and the reasons.
         for sync in &mut fixed.plan.syncs {
-            let resource = |sync: &Synchronisation| {
-                sync.subjects
-                    .first()
-                    .filter(|_| !sync.global)
-                    .map(|subject| subject.resource)
-            };
+            let resource = |sync: &Synchronisation| sync.subject().map(|subject| subject.resource);
             let planned = plan
                 .syncs
                 .iter()

@@ -9,9 +9,9 @@ use crate::plan::{Mask, PassKind, Start, Use, masks};
 
 /// An attachment's load op is spelled apart from its use.
 pub(super) const USES: [(&str, Use); 18] = [
-    ("color", Use::Color(Start::Keep)),
-    ("blend", Use::Blend(Start::Keep)),
-    ("depth", Use::Depth(Start::Keep)),
+    ("color", Use::Color(Start::Load)),
+    ("blend", Use::Blend(Start::Load)),
+    ("depth", Use::Depth(Start::Load)),
     ("depth-test", Use::DepthTest),
     ("stencil-write", Use::DepthTestStencilWrite),
     ("input", Use::Input),
@@ -89,9 +89,9 @@ pub(super) fn word_for<T: PartialEq>(table: &[(&'static str, T)], value: T) -> &
 
 pub(super) fn use_word(usage: Use) -> &'static str {
     let plain = match usage {
-        Use::Color(_) => Use::Color(Start::Keep),
-        Use::Blend(_) => Use::Blend(Start::Keep),
-        Use::Depth(_) => Use::Depth(Start::Keep),
+        Use::Color(_) => Use::Color(Start::Load),
+        Use::Blend(_) => Use::Blend(Start::Load),
+        Use::Depth(_) => Use::Depth(Start::Load),
         other => other,
     };
     word_for(&USES, plain)

@@ -6,7 +6,7 @@ use ash::vk::ImageLayout;
 
 use super::{Source, names};
 use crate::plan::{
-    Attachment, Life, Mask, PassKind, Place, Plan, RenderPass, ResourceId, Scope, Step,
+    Attachment, Lifetime, Mask, PassKind, Place, Plan, RenderPass, ResourceId, Scope, Step,
     Synchronisation,
 };
 
@@ -72,7 +72,7 @@ pub(super) fn resource(plan: &Plan, id: ResourceId, slot: usize) -> String {
     let layout = plan.start_layouts[id.0];
     let details = [
         (layout != ImageLayout::UNDEFINED).then(|| format!(", layout = \"{layout:?}\"")),
-        (resource.life == Life::Private).then(|| ", per_frame = true".to_owned()),
+        (resource.life == Lifetime::PerFrame).then(|| ", per_frame = true".to_owned()),
         (plan.slots[slot].len() > 1).then(|| format!(", memory = \"slot {slot}\"")),
     ];
     match details.into_iter().flatten().collect::<String>().as_str() {
@@ -119,7 +119,7 @@ pub(super) fn reference(plan: &Plan, pass: usize, id: ResourceId) -> String {
 /// The keys of its step, a line each.
 pub(super) fn sync(plan: &Plan, sync: &Synchronisation) -> String {
     let pass = |pass: usize| plan.passes[pass].name.as_str();
-    let subject = sync.subjects.first().filter(|_| !sync.global);
+    let subject = sync.subject();
     let name = text(subject.map_or("*", |subject| &subject.name));
     let mut lines = vec![match sync.place {
         Place::Before(_) | Place::Inside(_) => format!("barrier = {name}"),

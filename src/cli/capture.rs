@@ -6,6 +6,7 @@
 )]
 
 use std::path::PathBuf;
+use std::{env, fs};
 
 use anyhow::{Result, ensure};
 
@@ -71,11 +72,9 @@ impl Arguments {
             WrongUsage("the OpenGL renderers take neither --show nor --drop-sync".into())
         );
         files::check_writable(output)?;
-        relaunch::with_environment(LAYER_SETTINGS)?;
-        #[cfg(target_os = "linux")]
-        if opengl.is_some() {
-            preload_renderdoc(common)?;
-        }
+        let preload = opengl.and_then(|_| preload_with_renderdoc());
+        let preload = preload.as_deref().map(|files| ("LD_PRELOAD", files));
+        relaunch::with_environment(&[LAYER_SETTINGS, preload.as_slice()].concat())?;
         let mut stage = common.load_stage()?;
         if let Some(Kind::Vulkan(mode)) = renderer {
             stage.scene.render.lighting = *mode;
@@ -94,23 +93,16 @@ impl Arguments {
     }
 }
 
-/// RenderDoc sees OpenGL's calls only if it was loaded first. Its Vulkan layer shows where it is.
-#[cfg(target_os = "linux")]
-fn preload_renderdoc(common: &Common) -> Result<()> {
-    const LIBRARY: &str = "librenderdoc.so";
-    let preloaded = std::env::var("LD_PRELOAD").unwrap_or_default();
-    if preloaded.contains(LIBRARY) {
-        return Ok(());
-    }
-    let maps = common.with_gpu(|_| Ok(std::fs::read_to_string("/proc/self/maps")?))?;
-    let mut files = maps.lines().filter_map(|line| line.get(line.find('/')?..));
-    match files.find(|file| file.ends_with(LIBRARY)) {
-        Some(file) => {
-            // RenderDoc has switched its layer off for the programs that this one starts.
-            let preload = format!("{file} {preloaded}");
-            relaunch::with_environment(&[LAYER_SETTINGS, &[("LD_PRELOAD", &preload)]].concat())
-        }
-        // The capture will say that RenderDoc is missing.
-        None => Ok(()),
-    }
+/// On Linux, RenderDoc sees OpenGL's calls only if it is loaded first. The manifest of its Vulkan
+/// layer says where it is. Without one, the capture reports that RenderDoc is missing.
+fn preload_with_renderdoc() -> Option<String> {
+    let own = env::home_dir().unwrap_or_default().join(".local/share");
+    let system = ["/etc", "/usr/local/share", "/usr/share"].map(PathBuf::from);
+    [own].into_iter().chain(system).find_map(|folder| {
+        let manifest = folder.join("vulkan/implicit_layer.d/renderdoc_capture.json");
+        let manifest: serde_json::Value = serde_json::from_slice(&fs::read(manifest).ok()?).ok()?;
+        let library = manifest["layer"]["library_path"].as_str()?;
+        let others = env::var("LD_PRELOAD").unwrap_or_default();
+        Some(format!("{library} {others}"))
+    })
 }

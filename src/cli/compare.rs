@@ -16,7 +16,7 @@ use crate::{Output, Picture, files};
 #[command(after_help = "\
 Examples:
   afterglow compare stored.png new.png
-  afterglow compare stored.png new.png --max-flip 0.04 -o heat.png")]
+  afterglow compare stored.png new.png --max-flip 0.02 -o heat.png")]
 pub(super) struct Arguments {
     /// The picture that is taken to be right
     reference: PathBuf,

@@ -11,11 +11,12 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-/// Returns `Ok` only in a process whose environment has these values.
+/// Comparing the values would not do: RenderDoc changes some of them as it loads.
+const RELAUNCHED: &str = "AFTERGLOW_RELAUNCHED";
+
+/// Returns `Ok` only in the process that was started with these values.
 pub(super) fn with_environment(variables: &[(&str, &str)]) -> Result<()> {
-    let is_set =
-        |&(name, value): &(&str, &str)| env::var_os(name).is_some_and(|found| found == value);
-    if variables.iter().all(is_set) {
+    if env::var_os(RELAUNCHED).is_some() {
         return Ok(());
     }
     let relaunch = env::current_exe().and_then(|program| {
@@ -23,7 +24,8 @@ pub(super) fn with_environment(variables: &[(&str, &str)]) -> Result<()> {
         replace_process(
             command
                 .args(env::args_os().skip(1))
-                .envs(variables.iter().copied()),
+                .envs(variables.iter().copied())
+                .env(RELAUNCHED, "1"),
         )
     });
     relaunch.context("cannot start afterglow again with the Vulkan layer's settings")

@@ -9,9 +9,9 @@ use gpu_allocator::MemoryLocation;
 use super::barriers::Handle;
 use super::bindings::Bound;
 use super::graph::Contents;
-use super::{BufferId, FRAMES_IN_FLIGHT, Graph, HostBufferId, ImageId, Target, Uploads};
+use super::{BindingResource, BufferId, FRAMES_IN_FLIGHT, Graph, HostBufferId, ImageId, Uploads};
 use crate::gpu::{Buffer, Device, Image, UnboundImage};
-use crate::plan::{Life, Plan, ResourceId, Shape, Use};
+use crate::plan::{Lifetime, Plan, ResourceId, Shape, Use};
 
 /// A swapchain's images. It must outlive the frames that are compiled for it.
 #[derive(Clone)]
@@ -65,7 +65,7 @@ fn images(device: &Arc<Device>, plan: &Plan, slot: &[ResourceId]) -> Result<Vec<
 
 /// Usage flags follow from the declared uses.
 fn usage_of(plan: &Plan, id: ResourceId) -> (I, B) {
-    let first_fill = (plan.resource(id).life == Life::History).then_some(Use::Clear);
+    let first_fill = (plan.resource(id).life == Lifetime::Persistent).then_some(Use::Clear);
     let uses = plan.passes.iter().flat_map(|pass| pass.uses_of(id));
     let flags = uses.chain(first_fill).map(usage_flags);
     flags.fold((I::empty(), B::empty()), |a, b| (a.0 | b.0, a.1 | b.1))
@@ -87,7 +87,7 @@ impl Backing {
             } else if let Shape::Buffer { bytes } = resource.shape {
                 let usage = BufferUsage::new(usage_of(plan, id).1, BufferId(id).into(), bindings);
                 let location = match resource.life {
-                    Life::Private => MemoryLocation::GpuToCpu,
+                    Lifetime::PerFrame => MemoryLocation::GpuToCpu,
                     _ => MemoryLocation::GpuOnly,
                 };
                 backings.push((
@@ -178,7 +178,7 @@ struct BufferUsage {
 
 impl BufferUsage {
     /// Adds to `flags` what the shaders that `buffer` is bound to need.
-    fn new(flags: B, buffer: Target, bindings: &[Bound]) -> Self {
+    fn new(flags: B, buffer: BindingResource, bindings: &[Bound]) -> Self {
         let mut usage = Self {
             flags,
             texels: None,

@@ -22,7 +22,7 @@ pub(crate) fn record(
         let (mut global, mut images, mut buffers) = (Vec::new(), Vec::new(), Vec::new());
         for sync in &call {
             let (src, dst) = (sync.src, sync.dst);
-            let Some(subject) = sync.subjects.first().filter(|_| !sync.global) else {
+            let Some(subject) = sync.subject() else {
                 global.push(memory_barrier(sync));
                 continue;
             };

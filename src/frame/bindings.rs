@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use ash::vk::{self, DescriptorType as D, PipelineStageFlags2 as S, ShaderStageFlags as Stage};
 
 use super::pass::Declaration;
-use super::{Pass, Target};
+use super::{BindingResource, Pass};
 use crate::gpu::{Program, texel_bytes};
 use crate::plan::{self, Resource, ResourceId, ResourceUse, Use};
 use crate::shaders::{Binding, BindingInfo, ScalarKind, constant, variant};
@@ -14,7 +14,7 @@ pub(crate) struct Bound {
     pub info: BindingInfo,
     /// The stages whose shaders have it.
     pub stages: Stage,
-    pub target: Target,
+    pub target: BindingResource,
 }
 
 impl<T> Pass<T> {
@@ -69,7 +69,7 @@ impl<T> Pass<T> {
         for declaration in &self.declarations {
             match *declaration {
                 Declaration::Use(id, _) => attached = resources[id.0].samples().max(attached),
-                Declaration::Bind(_, Target::Image(image)) => {
+                Declaration::Bind(_, BindingResource::Image(image)) => {
                     bound = resources[image.0.0].samples().max(bound)
                 }
                 Declaration::Bind(..) => {}
@@ -126,9 +126,13 @@ impl Bound {
     /// The planned resource, if that is what is bound.
     pub fn resource(&self) -> Option<ResourceId> {
         match self.target {
-            Target::Image(image) | Target::Filtered(image) | Target::PartOf(image) => Some(image.0),
-            Target::Buffer(buffer) => Some(buffer.0),
-            Target::Host(_) | Target::Imported(_) | Target::Blank => None,
+            BindingResource::Image(image)
+            | BindingResource::Filtered(image)
+            | BindingResource::PartOf(image) => Some(image.0),
+            BindingResource::Buffer(buffer) => Some(buffer.0),
+            BindingResource::Host(_) | BindingResource::Imported(_) | BindingResource::Blank => {
+                None
+            }
         }
     }
 
@@ -139,7 +143,9 @@ impl Bound {
             D::COMBINED_IMAGE_SAMPLER => Use::Sampled,
             D::UNIFORM_BUFFER => Use::UniformRead,
             _ if !info.writes => Use::StorageRead,
-            _ if info.reads || matches!(self.target, Target::PartOf(_)) => Use::StorageReadWrite,
+            _ if info.reads || matches!(self.target, BindingResource::PartOf(_)) => {
+                Use::StorageReadWrite
+            }
             _ => Use::StorageWrite,
         };
         let stages = [
@@ -163,12 +169,12 @@ impl Bound {
         let is_sampler = info.kind == D::COMBINED_IMAGE_SAMPLER;
         let is_image = is_sampler || [D::INPUT_ATTACHMENT, D::STORAGE_IMAGE].contains(&info.kind);
         let fits = match self.target {
-            Target::Image(_) => is_image,
-            Target::Filtered(_) | Target::Imported(_) => is_sampler,
-            Target::PartOf(_) => info.kind == D::STORAGE_IMAGE,
-            Target::Buffer(_) => !is_image,
-            Target::Host(_) => !is_image && !info.writes,
-            Target::Blank => (is_sampler || !is_image) && !info.writes,
+            BindingResource::Image(_) => is_image,
+            BindingResource::Filtered(_) | BindingResource::Imported(_) => is_sampler,
+            BindingResource::PartOf(_) => info.kind == D::STORAGE_IMAGE,
+            BindingResource::Buffer(_) => !is_image,
+            BindingResource::Host(_) => !is_image && !info.writes,
+            BindingResource::Blank => (is_sampler || !is_image) && !info.writes,
         };
         ensure!(fits, "a {:?} cannot be {:?}", info.kind, self.target);
         let index = info.input_attachment_index.unwrap_or(inputs);

@@ -10,21 +10,21 @@ use ash::vk;
 use super::backing::{Backing, Buffers};
 use super::barriers::Handle;
 use super::bindings::Bound;
-use super::blanks::Blanks;
+use super::defaults::Defaults;
 use super::graph::Contents;
 use super::recorder::Recorder;
-use super::{BufferId, FRAMES_IN_FLIGHT, Graph, HostBufferId, Steps, Target, Uploads};
+use super::{BindingResource, BufferId, FRAMES_IN_FLIGHT, Graph, HostBufferId, Steps, Uploads};
 use crate::gpu::{
     Commands, Descriptor, DescriptorSets, Device, Inheritance, Pipeline, Program, RenderTarget,
     SetLayout,
 };
-use crate::plan::{Life, Plan, ResourceId, Use};
+use crate::plan::{Lifetime, Plan, ResourceId, Use};
 use crate::shaders::variant;
 
 /// What one compiled frame keeps for the next, so that a resize compiles nothing.
 pub(crate) struct Cache {
     device: Arc<Device>,
-    blanks: Blanks,
+    defaults: Defaults,
     pipelines: HashMap<(Program, Vec<SetLayout>, Option<String>), Arc<Pipeline>>,
 }
 
@@ -82,14 +82,14 @@ impl Cache {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         Ok(Self {
             device: device.clone(),
-            blanks: Blanks::new(device)?,
+            defaults: Defaults::new(device)?,
             pipelines: HashMap::new(),
         })
     }
 
     /// A sampled image of one black texel, which lives as long as this does.
     pub fn blank_texture(&self) -> Descriptor {
-        self.blanks.texture()
+        self.defaults.texture()
     }
 
     fn trim(&mut self) {
@@ -146,7 +146,7 @@ impl<D: Sync> CompiledFrame<D> {
             frame.passes.push(pass);
         }
         for (index, resource) in frame.plan.resources.iter().enumerate() {
-            if resource.life == Life::History {
+            if resource.life == Lifetime::Persistent {
                 uploads.start_history(
                     &frame.plan,
                     ResourceId(index),
@@ -169,7 +169,7 @@ impl<D: Sync> CompiledFrame<D> {
             .map(|bound| (bound.info.number, bound.info.kind, bound.stages));
         let layout = SetLayout(layout.collect());
         let set = |frame_index| {
-            let descriptor = |bound| self.descriptor(index, bound, frame_index, &cache.blanks);
+            let descriptor = |bound| self.descriptor(index, bound, frame_index, &cache.defaults);
             bindings.iter().map(descriptor).collect::<Result<Vec<_>>>()
         };
         let sets = (0..FRAMES_IN_FLIGHT).map(set).collect::<Result<Vec<_>>>()?;
@@ -221,14 +221,16 @@ impl<D: Sync> CompiledFrame<D> {
         pass: usize,
         bound: &Bound,
         frame_index: usize,
-        blanks: &Blanks,
+        defaults: &Defaults,
     ) -> Result<Descriptor> {
         let kind = bound.info.kind;
         let Some(id) = bound.resource() else {
             return Ok(match bound.target {
-                Target::Host(id) => self.host_buffers[id.0].of(frame_index).descriptor(kind),
-                Target::Imported(index) => self.imports.textures[index],
-                _ => blanks.descriptor(&bound.info),
+                BindingResource::Host(id) => {
+                    self.host_buffers[id.0].of(frame_index).descriptor(kind)
+                }
+                BindingResource::Imported(index) => self.imports.textures[index],
+                _ => defaults.descriptor(&bound.info),
             });
         };
         let image = match &self.backings[id.0] {
@@ -237,9 +239,9 @@ impl<D: Sync> CompiledFrame<D> {
             Backing::Window(_) => bail!("a window's image can only be an attachment"),
         };
         let sampler = match bound.target {
-            _ if bound.info.compares => &blanks.comparison,
-            Target::Filtered(_) => &blanks.bilinear,
-            _ => &blanks.nearest,
+            _ if bound.info.compares => &defaults.comparison,
+            BindingResource::Filtered(_) => &defaults.bilinear,
+            _ => &defaults.nearest,
         };
         let access = self
             .plan

@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use anyhow::{Context, Result};
 use ash::vk;
 
-use super::{Pass, Target, WindowImages};
+use super::{BindingResource, Pass, WindowImages};
 use crate::gpu::Stream;
-use crate::plan::{Life, Plan, Resource, ResourceId, Shape, Style};
+use crate::plan::{Lifetime, Plan, Resource, ResourceId, Shape, Style};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ImageId(pub ResourceId);
@@ -40,7 +40,7 @@ pub(crate) enum Contents<D> {
 /// Vertex buffers and an index buffer that are bound together.
 pub(crate) struct VertexArray {
     /// Each with its buffer, and its offset there.
-    pub streams: Vec<(Stream, Target, u64)>,
+    pub streams: Vec<(Stream, BindingResource, u64)>,
     pub indices: Option<HostBufferId>,
 }
 
@@ -70,7 +70,7 @@ impl<D> Graph<D> {
         name: &str,
         format: vk::Format,
         size: [u32; 2],
-        life: Life,
+        life: Lifetime,
     ) -> ImageId {
         ImageId(self.resource(name, Shape::image(format, size), life))
     }
@@ -90,23 +90,23 @@ impl<D> Graph<D> {
                 size,
                 samples,
             },
-            Life::Frame,
+            Lifetime::Scratch,
         ))
     }
 
     /// A private one is for the host to read.
-    pub fn buffer(&mut self, name: &str, bytes: u64, life: Life) -> BufferId {
+    pub fn buffer(&mut self, name: &str, bytes: u64, life: Lifetime) -> BufferId {
         BufferId(self.resource(name, Shape::Buffer { bytes }, life))
     }
 
     /// Stands for whichever of the window's images a frame has acquired.
     pub fn window_image(&mut self, images: &WindowImages, size: [u32; 2]) -> ImageId {
-        let image = self.sized_image("swapchain image", images.format, size, Life::Private);
+        let image = self.sized_image("swapchain image", images.format, size, Lifetime::PerFrame);
         self.window = Some((image, images.clone()));
         image
     }
 
-    fn resource(&mut self, name: &str, shape: Shape, life: Life) -> ResourceId {
+    fn resource(&mut self, name: &str, shape: Shape, life: Lifetime) -> ResourceId {
         let name = unique(name, self.resources.iter().map(|resource| &resource.name));
         self.resources.push(Resource { name, shape, life });
         ResourceId(self.resources.len() - 1)

@@ -6,8 +6,8 @@
 mod backing;
 pub(crate) mod barriers;
 mod bindings;
-mod blanks;
 mod compiled;
+mod defaults;
 mod encoder;
 mod graph;
 mod pass;
@@ -22,7 +22,7 @@ pub(crate) use backing::{WindowImages, image_memory_bytes};
 pub(crate) use compiled::{Cache, CompiledFrame, Imported, Imports, Recording};
 pub(crate) use encoder::{Encoder, Rect};
 pub(crate) use graph::{BufferId, Graph, HostBufferId, ImageId, VertexArrayId};
-pub(crate) use pass::{Pass, PipelineId, Target};
+pub(crate) use pass::{BindingResource, Pass, PipelineId};
 pub(crate) use steps::Steps;
 pub(crate) use uploads::Uploads;
 pub(crate) use worst_case::SIMULATED;

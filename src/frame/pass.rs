@@ -12,7 +12,7 @@ pub(crate) struct PipelineId(pub usize);
 
 /// What a shader's binding can be given.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Target {
+pub(crate) enum BindingResource {
     /// If it is sampled, then without filtering, which every format supports.
     Image(ImageId),
     /// Sampled bilinearly, repeating the edge pixels.
@@ -27,25 +27,25 @@ pub(crate) enum Target {
     Blank,
 }
 
-impl From<ImageId> for Target {
+impl From<ImageId> for BindingResource {
     fn from(image: ImageId) -> Self {
         Self::Image(image)
     }
 }
 
-impl From<BufferId> for Target {
+impl From<BufferId> for BindingResource {
     fn from(buffer: BufferId) -> Self {
         Self::Buffer(buffer)
     }
 }
 
-impl From<HostBufferId> for Target {
+impl From<HostBufferId> for BindingResource {
     fn from(buffer: HostBufferId) -> Self {
         Self::Host(buffer)
     }
 }
 
-impl<T: Into<Self>> From<Option<T>> for Target {
+impl<T: Into<Self>> From<Option<T>> for BindingResource {
     fn from(target: Option<T>) -> Self {
         target.map_or(Self::Blank, T::into)
     }
@@ -54,7 +54,7 @@ impl<T: Into<Self>> From<Option<T>> for Target {
 pub(super) enum Declaration {
     /// By fixed-function hardware, the host or the display.
     Use(ResourceId, Use),
-    Bind(Binding, Target),
+    Bind(Binding, BindingResource),
 }
 
 pub(crate) type Record<D> = Box<dyn Fn(&mut dyn Encoder, &D) + Send + Sync>;
@@ -66,7 +66,7 @@ pub(crate) enum Work<D> {
     Record(Record<D>),
     Copy(ImageId, BufferId),
     /// Overwrites parts of it, for `worst_case.rs`.
-    Spoil(ResourceId),
+    Corrupt(ResourceId),
 }
 
 #[must_use = "a pass does nothing until it is added to a graph"]
@@ -79,7 +79,7 @@ pub(crate) struct Pass<D> {
     pub work: Work<D>,
     /// Whether the frame's overlay is drawn after its own commands.
     pub has_overlay: bool,
-    /// With several, each runs the whole of its work, and records the part that `Encoder::part` names.
+    /// Each thread runs the closure of `work`, and records its `Encoder::part`.
     pub threads: usize,
 }
 
@@ -115,12 +115,12 @@ impl<D> Pass<D> {
     pub(super) fn spoil(name: &str, id: ResourceId, resource: &Resource) -> Self {
         let (kind, usage) = match resource.size() {
             None => (PassKind::Transfer, Use::Clear),
-            Some(_) if resource.has_depth() => (PassKind::Raster, Use::Depth(Start::Keep)),
-            Some(_) => (PassKind::Raster, Use::Color(Start::Keep)),
+            Some(_) if resource.has_depth() => (PassKind::Raster, Use::Depth(Start::Load)),
+            Some(_) => (PassKind::Raster, Use::Color(Start::Load)),
         };
         let mut pass = Self::new(name, kind);
         pass.declare(id, usage);
-        pass.work = Work::Spoil(id);
+        pass.work = Work::Corrupt(id);
         pass
     }
 
@@ -163,7 +163,7 @@ impl<D> Pass<D> {
 
     /// Gives `target` to each of the pass's shaders that has `binding` in descriptor set 0.
     /// Input attachments are bound in the order of their indices.
-    pub fn bind(&mut self, binding: Binding, target: impl Into<Target>) {
+    pub fn bind(&mut self, binding: Binding, target: impl Into<BindingResource>) {
         self.declarations
             .push(Declaration::Bind(binding, target.into()));
     }

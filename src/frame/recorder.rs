@@ -10,7 +10,7 @@ use super::compiled::CompiledPass;
 use super::pass::Work;
 use super::render_pass::size_of;
 use super::{
-    BufferId, CompiledFrame, Encoder, HostBufferId, ImageId, PipelineId, Rect, Target,
+    BindingResource, BufferId, CompiledFrame, Encoder, HostBufferId, ImageId, PipelineId, Rect,
     VertexArrayId, worst_case,
 };
 use crate::gpu::{Commands, Device, DrawCount, IndexedDraw, Pipeline};
@@ -63,7 +63,7 @@ impl<'a, D: Sync> Recorder<'a, D> {
             Work::None => {}
             Work::Record(record) => record(&mut recorder, data),
             Work::Copy(image, buffer) => recorder.copy(index, *image, *buffer),
-            Work::Spoil(resource) => recorder.spoil(*resource),
+            Work::Corrupt(resource) => recorder.spoil(*resource),
         }
     }
 
@@ -284,8 +284,8 @@ impl<D: Sync> Encoder for Recorder<'_, D> {
             .iter()
             .filter_map(|&(stream, buffer, offset)| {
                 let buffer = match buffer {
-                    Target::Host(id) => raw(id),
-                    Target::Buffer(id) => self.buffer(id.0)?,
+                    BindingResource::Host(id) => raw(id),
+                    BindingResource::Buffer(id) => self.buffer(id.0)?,
                     _ => return None,
                 };
                 Some((stream.first_location, buffer, offset))

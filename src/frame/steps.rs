@@ -70,7 +70,7 @@ impl Steps {
 
     /// What the pipelines of a raster pass draw into, and a key that is equal where they can be shared.
     pub fn target(&self, plan: &Plan, pass: usize) -> Option<(RenderTarget, String)> {
-        let step = plan.steps.partition_point(|step| step.passes.end <= pass);
+        let step = plan.step_index(pass);
         let subpass = pass - plan.steps[step].passes.start;
         Some(match self.rasters[step].as_ref()? {
             Raster::RenderPass(found) => (

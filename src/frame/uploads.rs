@@ -12,8 +12,8 @@ use gpu_allocator::MemoryLocation;
 use super::barriers::{self, Handle};
 use crate::gpu::{Buffer, Commands, Device, Image, Semaphores, UnboundImage};
 use crate::plan::{
-    Layouts, Life, Pass, PassKind, Place, Plan, Resource, ResourceId, ResourceUse, Shape, Style,
-    Use,
+    Layouts, Lifetime, Pass, PassKind, Place, Plan, Resource, ResourceId, ResourceUse, Shape,
+    Style, Use,
 };
 
 /// Uploads are flushed when their staging buffers reach this.
@@ -233,7 +233,7 @@ fn plan(
     let resource = Resource {
         name: "upload".to_owned(),
         shape,
-        life: Life::Private,
+        life: Lifetime::PerFrame,
     };
     let pass = |kind, (usage, stages)| Pass {
         name: format!("{kind:?}"),

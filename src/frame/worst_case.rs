@@ -11,7 +11,7 @@ use ash::vk;
 
 use super::{Graph, Pass};
 use crate::plan::model::{self, Cause, Violation};
-use crate::plan::{Hazard, Life, Plan, Resource, ResourceId, Style};
+use crate::plan::{Hazard, Lifetime, Plan, Resource, ResourceId, Style};
 
 /// How the names of the added passes start.
 pub(crate) const SIMULATED: &str = "simulated stale ";
@@ -20,11 +20,11 @@ impl<D> Graph<D> {
     /// Adds the passes for `broken`, a plan of this graph, and plans the result.
     pub fn plan_worst_case(&mut self, broken: &Plan) -> Result<Plan> {
         let violations = model::violations(broken);
-        let harms = violations
+        let corruptions = violations
             .iter()
             .flat_map(|found| places(broken, found).map(|before| (before, found.resource.0)));
         // From the back, so that the earlier places stay where they are.
-        for (before, resource) in BTreeSet::from_iter(harms).into_iter().rev() {
+        for (before, resource) in BTreeSet::from_iter(corruptions).into_iter().rev() {
             let target = &self.resources[resource];
             self.add_pass(Pass::spoil(
                 &format!("{SIMULATED}{}", target.name),
@@ -59,7 +59,7 @@ fn places(plan: &Plan, found: &Violation) -> impl Iterator<Item = usize> + use<>
     // Stale contents matter only between the frame's first write and its last use.
     let users = || plan.users(found.resource, 0..plan.passes.len());
     let first = match plan.resource(found.resource).life {
-        Life::History => 0,
+        Lifetime::Persistent => 0,
         _ => users()
             .find(|(_, access)| access.writes())
             .map_or(0, |(pass, _)| pass + 1),

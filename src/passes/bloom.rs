@@ -6,15 +6,15 @@
 use ash::vk::Format;
 
 use super::{Frame, Pass};
-use crate::frame::{ImageId, Target};
-use crate::plan::Life;
+use crate::frame::{BindingResource, ImageId};
+use crate::plan::Lifetime;
 use crate::scene::{Bloom, BloomExtract};
 use crate::shaders::block::{BlurConstants, ExtractConstants, MergeConstants};
 use crate::shaders::constant::{self, Extract};
 use crate::shaders::{
     BLOOM_EXTRACT_COMP, BLOOM_MERGE_COMP, BLUR_COMP, Specialization, binding, limit,
 };
-use crate::snapshot::{Glow, Kernel};
+use crate::snapshot::{BloomPyramid, Kernel};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Blurred {
@@ -25,7 +25,7 @@ pub(crate) struct Blurred {
 }
 
 pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred {
-    let glow = Glow::new(bloom, frame.setup.size);
+    let glow = BloomPyramid::new(bloom, frame.setup.size);
     let mut image = extract(frame, hdr, bloom, glow.block);
 
     // Each level has its result, and a spare image for the passes to alternate with.
@@ -36,7 +36,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred
                 &format!("{name} {level}"),
                 Format::R16G16B16A16_SFLOAT,
                 *size,
-                Life::Frame,
+                Lifetime::Scratch,
             )
         };
         let mut pair = [if level == 0 { image } else { new("bloom") }; 2];
@@ -70,7 +70,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred
         let size = frame.size_of(own);
         let mut pass = Pass::compute(&format!("bloom merge {level}"));
         pass.bind(binding::SOURCE, own);
-        pass.bind(binding::WIDER, Target::Filtered(image));
+        pass.bind(binding::WIDER, BindingResource::Filtered(image));
         pass.bind(binding::TARGET, merged);
         let wider_share = wider_count as f32 / (wider_count + 1) as f32;
         pass.dispatch(
@@ -92,7 +92,12 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom) -> Blurred
 /// Each texel of the result is the mean of `block` by `block` pixels.
 pub(crate) fn extract(frame: &mut Frame<'_>, hdr: ImageId, bloom: &Bloom, block: u32) -> ImageId {
     let size = frame.setup.size.map(|side| side.div_ceil(block));
-    let bright = frame.sized_image("bloom 0", Format::R16G16B16A16_SFLOAT, size, Life::Frame);
+    let bright = frame.sized_image(
+        "bloom 0",
+        Format::R16G16B16A16_SFLOAT,
+        size,
+        Lifetime::Scratch,
+    );
     let mut pass = Pass::compute("bloom extract");
     pass.bind(binding::SOURCE, hdr);
     pass.bind(binding::TARGET, bright);
@@ -121,7 +126,7 @@ fn blur(
     let along = &mut threads[usize::from(vertical)];
     *along = along.div_ceil(limit::BLUR_RUN);
     let mut pass = Pass::compute(name);
-    pass.bind(binding::SOURCE, Target::Filtered(source));
+    pass.bind(binding::SOURCE, BindingResource::Filtered(source));
     pass.bind(binding::TARGET, target);
     let constants = Specialization::default()
         .with(constant::RADIUS, kernel.radius as i32)

@@ -3,8 +3,8 @@
 use ash::vk::Format;
 
 use super::{Frame, Pass};
-use crate::frame::{ImageId, Target};
-use crate::plan::{Life, ResourceId};
+use crate::frame::{BindingResource, ImageId};
+use crate::plan::{Lifetime, ResourceId};
 use crate::shaders::block::ThumbnailCell;
 use crate::shaders::{Specialization, THUMBNAIL_COMP, binding, variant};
 
@@ -26,9 +26,9 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> ImageId {
     let rows = images.last().map_or(0, |last| last.0.0 as u32) / COLUMNS + 1;
     let size = [COLUMNS, rows].map(|cells| cells * CELL_SIDE);
     let format = Format::R32G32B32A32_SFLOAT;
-    let sheet = frame.sized_image("contact sheet", format, size, Life::Frame);
+    let sheet = frame.sized_image("contact sheet", format, size, Lifetime::Scratch);
 
-    let mut target = Target::Image(sheet);
+    let mut target = BindingResource::Image(sheet);
     for image in images {
         let [corner, size] = cell(image.0, frame.size_of(image)).map(glam::UVec2::from);
         let mut pass = Pass::compute(&format!("thumbnail {}", image.0.0));
@@ -43,7 +43,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> ImageId {
         pass.dispatch(shader, Specialization::default(), cell, size.into());
         frame.add(pass);
         // Later passes must keep the cells that are already there.
-        target = Target::PartOf(sheet);
+        target = BindingResource::PartOf(sheet);
     }
     sheet
 }

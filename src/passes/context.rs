@@ -5,9 +5,9 @@ use std::ops::{Deref, DerefMut};
 use ash::vk::Format;
 
 use super::skinning::Posed;
-use crate::frame::{Graph, HostBufferId, ImageId, Target, VertexArrayId};
+use crate::frame::{BindingResource, Graph, HostBufferId, ImageId, VertexArrayId};
 use crate::gpu::Device;
-use crate::plan::{Life, PassKind};
+use crate::plan::{Lifetime, PassKind};
 use crate::shaders::block::Globals;
 use crate::shaders::{Block, Shader, binding, variant};
 use crate::snapshot::{Setup, Snapshot};
@@ -25,7 +25,7 @@ pub(crate) struct Frame<'a> {
     pub stage: &'a Stage,
     pub setup: &'a Setup,
     /// Under automatic exposure, the measurement that unlit surfaces undo. A blank makes them black.
-    pub unlit_exposure: Option<Target>,
+    pub unlit_exposure: Option<BindingResource>,
     /// What the skinning pass has left, once it is added.
     pub posed: Option<Posed>,
     /// For the draws whose triangles each frame picks or sorts anew.
@@ -58,7 +58,7 @@ impl<'a> Frame<'a> {
     /// An image of the picture's size, which each frame fills anew.
     pub fn image(&mut self, name: &str, format: Format) -> ImageId {
         self.graph
-            .sized_image(name, format, self.setup.size, Life::Frame)
+            .sized_image(name, format, self.setup.size, Lifetime::Scratch)
     }
 
     /// The same, with as many samples as the scene is drawn with.

@@ -6,7 +6,7 @@
 
 use super::{Frame, Pass};
 use crate::frame::{BufferId, HostBufferId};
-use crate::plan::Life;
+use crate::plan::Lifetime;
 use crate::shaders::{CULL_COMP, Specialization, binding, limit};
 
 pub(crate) const TILE_MASKS: &str = "tile masks";
@@ -26,7 +26,7 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Tiles> {
     let masks = frame.buffer(
         TILE_MASKS,
         setup.mask_bytes(setup.local_lights),
-        Life::Frame,
+        Lifetime::Scratch,
     );
     // Only the lights in view have bits.
     let bytes_per_word = setup.mask_bytes(1);

@@ -2,11 +2,11 @@
 
 use super::{Frame, Pass};
 use crate::frame::{BufferId, ImageId};
-use crate::plan::Life;
+use crate::plan::Lifetime;
 use crate::shaders::{EXPOSURE_COMP, Specialization, binding};
 
 pub(crate) fn buffer(frame: &mut Frame<'_>) -> BufferId {
-    frame.buffer("exposure", 8, Life::History)
+    frame.buffer("exposure", 8, Lifetime::Persistent)
 }
 
 pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, exposure: BufferId) {

@@ -15,15 +15,12 @@ use crate::scene::Lighting;
 use crate::shaders::block::LightRange;
 use crate::shaders::{FORWARD_FRAG, constant};
 use crate::snapshot::Draw;
-use crate::stage::{AlphaMode, Batch};
+use crate::stage::Batch;
 
 pub(crate) fn add(frame: &mut Frame<'_>, inputs: &LightInputs, hdr: ImageId, depth: ImageId) {
     let (stage, background) = (frame.stage, geometry::background(frame));
     let first = stage.scene.render.lighting == Lighting::Forward;
-    let blended = stage
-        .batches
-        .iter()
-        .any(|batch| batch.material.alpha == AlphaMode::Blend);
+    let blended = stage.batches.iter().any(Batch::is_blended);
     // Occlusion was measured for the opaque surface behind a transparent one.
     let mut inputs = *inputs;
     inputs.ao = None;
@@ -39,13 +36,13 @@ pub(crate) fn add(frame: &mut Frame<'_>, inputs: &LightInputs, hdr: ImageId, dep
     }
     pass.attach(
         hdr,
-        Use::Blend(if first { background } else { Start::Keep }),
+        Use::Blend(if first { background } else { Start::Load }),
     );
     pass.attach(
         depth,
         match () {
             _ if first => geometry::CLEAR_DEPTH,
-            _ if markers.is_some() => Use::Depth(Start::Keep),
+            _ if markers.is_some() => Use::Depth(Start::Load),
             _ if outlines.is_some() => Use::DepthTestStencilWrite,
             _ => Use::DepthTest,
         },
@@ -123,8 +120,7 @@ impl LitMeshes {
                 all.push((draw.lights, tints));
             }
             let pipelines = MeshPipelines::new(frame, pass, "mesh", |batch| {
-                ((batch.material.alpha == AlphaMode::Blend) == blended)
-                    .then(|| state(batch, blend, false))
+                (batch.is_blended() == blended).then(|| state(batch, blend, false))
             });
             all.push((draw.lights, pipelines));
         }

@@ -40,8 +40,8 @@ pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -
     let mut pass = Pass::raster("geometry");
     pass.threads = frame.stage.scene.render.threads as usize;
     // Depth tells later passes where a surface is, so these two need no clear.
-    pass.attach(albedo, Use::Color(Start::Anything));
-    pass.attach(normal, Use::Color(Start::Anything));
+    pass.attach(albedo, Use::Color(Start::DontCare));
+    pass.attach(normal, Use::Color(Start::DontCare));
     if let Some(hdr) = hdr {
         pass.attach(hdr, Use::Color(background(frame)));
     }

@@ -39,7 +39,7 @@ pub(crate) fn add(
     };
     pass.attach(gbuffer.depth, depth_use);
     let start = if emission {
-        Start::Keep
+        Start::Load
     } else {
         geometry::background(frame)
     };

@@ -45,8 +45,8 @@ pub(crate) fn add(
         pass.bind(binding::SOURCE, hdr);
     }
     let usage = match draws.len() {
-        1 => Use::Color(Start::Anything),
-        _ => Use::Blend(Start::Anything),
+        1 => Use::Color(Start::DontCare),
+        _ => Use::Blend(Start::DontCare),
     };
     pass.attach(light, usage);
     let draws = Vec::from_iter(draws.into_iter().enumerate().map(|(index, draw)| {
@@ -75,7 +75,7 @@ pub(crate) fn add(
     pass.bind(binding::SOURCE, light);
     pass.attach(gbuffer.depth, Use::DepthTest);
     let start = match emission {
-        true => Start::Keep,
+        true => Start::Load,
         false => geometry::background(frame),
     };
     pass.attach(hdr, Use::Color(start));

@@ -44,9 +44,6 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
         .with(variant::COLORED, colored)
         .with(variant::DETAILED, detailed);
     let material = &batch.material;
-    let maps = (0..)
-        .zip(&material.maps)
-        .map(|(slot, map)| u32::from(map.is_some()) << slot);
     let ggx = matches!(material.shading, Shading::Ggx { .. });
     let is_cut_out = matches!(material.alpha, AlphaMode::Mask(_));
     Graphics {
@@ -59,7 +56,7 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
             Topology::Triangles => PrimitiveTopology::TRIANGLE_LIST,
         },
         constants: constants
-            .with(constant::MAPS, maps.sum())
+            .with(constant::MAPS, map_mask(batch))
             .with(constant::BLINN_PHONG, !ggx)
             .with(constant::GGX, ggx)
             .with(constant::UNLIT, material.unlit)
@@ -70,6 +67,13 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
         depth_write: true,
         ..Graphics::new(vertex, fragment.with(variant::DETAILED, detailed))
     }
+}
+
+/// A bit for each map that its material has.
+pub(super) fn map_mask(batch: &Batch) -> u32 {
+    let maps = (0..).zip(&batch.material.maps);
+    maps.map(|(slot, map)| u32::from(map.is_some()) << slot)
+        .sum()
 }
 
 /// Where each level of detail is in a mesh's index buffer.

@@ -6,7 +6,7 @@ use super::{Frame, Pass};
 use crate::frame::{BufferId, ImageId};
 use crate::gpu::Graphics;
 use crate::plan::{Start, Use};
-use crate::scene::{Exposure, Post, ToneMap};
+use crate::scene::{Post, ToneMap};
 use crate::shaders::block::ResolveConstants;
 use crate::shaders::{FULLSCREEN_VERT, RESOLVE_FRAG, Specialization, binding, constant};
 
@@ -27,12 +27,8 @@ impl ToneWeights {
             ToneMap::Exposure => 0.24,
             ToneMap::Agx | ToneMap::None => 0.21,
         };
-        let factor = match post.exposure {
-            Exposure::Fixed(factor) => factor,
-            Exposure::Auto => 1.0,
-        };
         Self {
-            knee: factor / middle_grey,
+            knee: post.exposure.fixed_factor() / middle_grey,
             exposure,
         }
     }
@@ -54,7 +50,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, weights: ToneWeights) -> 
     let resolved = frame.image("resolved", Format::R16G16B16A16_SFLOAT);
     let mut pass = Pass::raster("resolve");
     pass.bind(binding::SOURCE, hdr);
-    pass.attach(resolved, Use::Color(Start::Anything));
+    pass.attach(resolved, Use::Color(Start::DontCare));
     weights.bind(&mut pass);
     let state = Graphics {
         constants: weights.specialize(Specialization::default()),

@@ -2,7 +2,7 @@
 
 use super::cull::{self, Tiles};
 use super::{Frame, Pass, SKY_REFLECTIONS};
-use crate::frame::{HostBufferId, ImageId, Target};
+use crate::frame::{BindingResource, HostBufferId, ImageId};
 use crate::shaders::block::LightRange;
 use crate::shaders::{Specialization, binding, constant, limit};
 use crate::snapshot::{LightData, Setup, ShadowData};
@@ -13,7 +13,7 @@ pub(crate) struct LightInputs {
     shadow_maps: HostBufferId,
     shadow_atlas: Option<ImageId>,
     tiles: Option<Tiles>,
-    reflections: Option<Target>,
+    reflections: Option<BindingResource>,
     pub ao: Option<ImageId>,
 }
 
@@ -48,7 +48,7 @@ impl LightInputs {
                 .stage
                 .sky
                 .as_ref()
-                .map(|_| Target::Imported(SKY_REFLECTIONS)),
+                .map(|_| BindingResource::Imported(SKY_REFLECTIONS)),
             ao: None,
         }
     }

@@ -3,14 +3,14 @@
 //! The atlas outlives the frame, and only the maps that have changed are cleared and drawn.
 
 use super::meshes::streams::{COLOR, POSITION, TRANSFORM, UVS};
-use super::meshes::{Faces, MeshPipelines};
+use super::meshes::{Faces, MeshPipelines, map_mask};
 use super::{Frame, Pass};
 use crate::frame::ImageId;
 use crate::gpu::Graphics;
-use crate::plan::{Life, Start, Use};
+use crate::plan::{Lifetime, Start, Use};
 use crate::shaders::block::ShadowConstants;
-use crate::shaders::{SHADOW_FRAG, SHADOW_VERT, variant};
-use crate::stage::{AlphaMode, MapSlot};
+use crate::shaders::{SHADOW_FRAG, SHADOW_VERT, Specialization, constant, variant};
+use crate::stage::AlphaMode;
 
 pub(crate) const ATLAS: &str = "shadow atlas";
 
@@ -20,9 +20,9 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
         return None;
     }
     let (format, size) = (frame.device.choices.shadow, frame.setup.atlas.size);
-    let atlas = frame.sized_image(ATLAS, format, size, Life::History);
+    let atlas = frame.sized_image(ATLAS, format, size, Lifetime::Persistent);
     let mut pass = Pass::raster("shadows");
-    pass.attach(atlas, Use::Depth(Start::Keep));
+    pass.attach(atlas, Use::Depth(Start::Load));
 
     let solid = Graphics {
         streams: &[POSITION, TRANSFORM],
@@ -41,9 +41,10 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<ImageId> {
         match batch.material.alpha {
             _ if !batch.is_surface() => None,
             AlphaMode::Blend => None,
-            AlphaMode::Mask(_) if batch.material.map(MapSlot::Diffuse).is_some() => {
-                Some(cut_out.clone())
-            }
+            AlphaMode::Mask(_) => Some(Graphics {
+                constants: Specialization::default().with(constant::MAPS, map_mask(batch)),
+                ..cut_out.clone()
+            }),
             _ => Some(solid.clone()),
         }
     });

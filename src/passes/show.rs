@@ -6,7 +6,7 @@ use glam::{UVec2, Vec2, Vec3};
 use super::cull::{self, Tiles};
 use super::geometry::GBuffer;
 use super::{Frame, Pass, finish, shading};
-use crate::frame::{ImageId, Target};
+use crate::frame::{BindingResource, ImageId};
 use crate::shaders::block::{ShowGBufferConstants, ShowImageConstants};
 use crate::shaders::constant::{self, Part};
 use crate::shaders::{SHOW_GBUFFER_COMP, SHOW_IMAGE_COMP, Specialization, binding};
@@ -62,8 +62,11 @@ pub(crate) fn image(
 ) -> ImageId {
     let (target, size) = (target(frame, raw), frame.setup.size);
     let (read, uv_per_pixel) = match uv_per_pixel {
-        Some(given) => (Target::Filtered(source), given),
-        None => (Target::Image(source), UVec2::from(size).as_vec2().recip()),
+        Some(given) => (BindingResource::Filtered(source), given),
+        None => (
+            BindingResource::Image(source),
+            UVec2::from(size).as_vec2().recip(),
+        ),
     };
     let mut pass = Pass::compute("show");
     pass.bind(binding::SOURCE, read);

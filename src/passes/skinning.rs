@@ -5,7 +5,7 @@
 use super::meshes::streams::{NORMAL, POSITION, PREVIOUS_POSITION, TANGENT};
 use super::{Frame, Pass};
 use crate::frame::{BufferId, VertexArrayId};
-use crate::plan::Life;
+use crate::plan::Lifetime;
 use crate::shaders::block::SkinningConstants;
 use crate::shaders::{SKINNING_COMP, Specialization, binding, constant};
 use crate::snapshot::pose_floats;
@@ -56,7 +56,11 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Posed> {
         return None;
     }
 
-    let buffer = frame.buffer("posed vertices", 4 * u64::from(output_end), Life::Frame);
+    let buffer = frame.buffer(
+        "posed vertices",
+        4 * u64::from(output_end),
+        Lifetime::Scratch,
+    );
     let arrays = Vec::from_iter(jobs.iter().map(|job| {
         let job = job.as_ref()?;
         let offset = |before: u32| 4 * u64::from(job.first_output + before * job.vertices);

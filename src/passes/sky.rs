@@ -3,7 +3,7 @@
 use ash::vk::{CompareOp, CullModeFlags};
 
 use super::{Frame, Pass, SKY_IMAGE};
-use crate::frame::{Encoder, PipelineId, Target};
+use crate::frame::{BindingResource, Encoder, PipelineId};
 use crate::gpu::Graphics;
 use crate::shaders::{FULLSCREEN_VERT, SKY_FRAG, binding};
 
@@ -11,7 +11,7 @@ pub(super) fn pipeline(frame: &Frame<'_>, pass: &mut Pass) -> Option<PipelineId>
     if frame.stage.sky.is_none() || !frame.stage.scene.environment.show_sky {
         return None;
     }
-    pass.bind(binding::SKY, Target::Imported(SKY_IMAGE));
+    pass.bind(binding::SKY, BindingResource::Imported(SKY_IMAGE));
     // The triangle is as far away as the cleared depth.
     let state = Graphics {
         depth_test: Some(CompareOp::GREATER_OR_EQUAL),

@@ -6,7 +6,7 @@ use ash::vk::Format;
 use super::geometry::GBuffer;
 use super::{Frame, Pass};
 use crate::frame::ImageId;
-use crate::plan::Life;
+use crate::plan::Lifetime;
 use crate::shaders::block::SsaoConstants;
 use crate::shaders::{
     SSAO_BLUR_COMP, SSAO_COMP, SSAO_DEPTH_COMP, SSAO_UPSAMPLE_COMP, Specialization, binding,
@@ -27,7 +27,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, gbuffer: &GBuffer) -> ImageId {
     };
     let size = frame.setup.size.map(|side| side.div_ceil(step));
     let stepping = Specialization::default().with(constant::STEP, step as i32);
-    let mut image = |name, format| frame.sized_image(name, format, size, Life::Frame);
+    let mut image = |name, format| frame.sized_image(name, format, size, Lifetime::Scratch);
     let ao = image(if step == 1 { "ao" } else { "small ao" }, Format::R8_UNORM);
     let half_blurred = image("ao half blurred", Format::R8_UNORM);
     let distances = image("distances", Format::R32_SFLOAT);

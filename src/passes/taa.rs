@@ -1,4 +1,4 @@
-//! Temporal anti-aliasing. `snapshot/temporal.rs` has the jitter, and each frame's share.
+//! Temporal anti-aliasing. `snapshot/temporal.rs` has the jitter, and each frame's weight.
 
 use ash::vk::{CompareOp, Format};
 
@@ -6,9 +6,9 @@ use super::meshes::streams::{POSITION, PREVIOUS_POSITION, TRANSFORM};
 use super::meshes::{Faces, MeshPipelines};
 use super::resolve::ToneWeights;
 use super::{Frame, Pass};
-use crate::frame::{ImageId, Target};
+use crate::frame::{BindingResource, ImageId};
 use crate::gpu::Graphics;
-use crate::plan::{Life, Start, Use};
+use crate::plan::{Lifetime, Start, Use};
 use crate::shaders::block::{ReprojectConstants, TaaConstants};
 use crate::shaders::{
     MOTION_FRAG, MOTION_VERT, REPROJECT_COMP, Specialization, TAA_COMP, binding, constant,
@@ -50,11 +50,11 @@ pub(crate) fn add(
     weights: ToneWeights,
 ) -> ImageId {
     let size = frame.setup.size;
-    let output = frame.sized_image("taa output", FORMAT, size, Life::History);
-    let history = frame.image("taa history", FORMAT);
+    let output = frame.sized_image("taa output", FORMAT, size, Lifetime::Persistent);
+    let history = frame.image("reprojected history", FORMAT);
 
     let mut pass = Pass::compute("reproject");
-    pass.bind(binding::SOURCE, Target::Filtered(output));
+    pass.bind(binding::SOURCE, BindingResource::Filtered(output));
     pass.bind(binding::DEPTH, depth);
     // A stand-in must have as many samples.
     pass.bind(binding::MOTION, motion.unwrap_or(depth));
@@ -81,7 +81,7 @@ pub(crate) fn add(
         cmd.bind_pipeline(pipeline);
         cmd.push(&TaaConstants {
             knee: weights.knee,
-            share: now.temporal.share,
+            current_weight: now.temporal.current_weight,
             moved: now.temporal.has_moved.into(),
         });
         cmd.dispatch(size);

@@ -3,8 +3,8 @@
 use super::bloom::Blurred;
 use super::finish::Chain;
 use super::{Frame, Pass};
-use crate::frame::{BufferId, ImageId, Target};
-use crate::scene::{Exposure, Gamma, Post, ToneMap};
+use crate::frame::{BindingResource, BufferId, ImageId};
+use crate::scene::{Gamma, Post, ToneMap};
 use crate::shaders::block::ToneMapConstants;
 use crate::shaders::constant::{self, Curve};
 use crate::shaders::{Specialization, TONE_MAP_COMP, binding};
@@ -21,7 +21,7 @@ pub(crate) fn add(
     pass.bind(binding::SOURCE, hdr);
     pass.bind(
         binding::BLOOM,
-        bloom.map(|bloom| Target::Filtered(bloom.image)),
+        bloom.map(|bloom| BindingResource::Filtered(bloom.image)),
     );
     pass.bind(binding::MEASURED_EXPOSURE, exposure);
     let (target, constants) = chain.next(frame, &mut pass, hdr);
@@ -39,10 +39,7 @@ pub(crate) fn add(
     let push_constants = ToneMapConstants {
         bloom_uv_per_pixel: bloom.map(|bloom| bloom.uv_per_pixel).unwrap_or_default(),
         bloom_strength: post.bloom.strength,
-        exposure: match post.exposure {
-            Exposure::Fixed(factor) => factor,
-            Exposure::Auto => 1.0,
-        },
+        exposure: post.exposure.fixed_factor(),
         inverse_gamma: match post.gamma {
             Gamma::Power(gamma) => gamma.recip(),
             Gamma::Srgb => 1.0,

@@ -4,24 +4,24 @@ use ash::vk::Format;
 
 use super::{Frame, Pass};
 use crate::frame::ImageId;
-use crate::plan::Life;
+use crate::plan::Lifetime;
 use crate::shaders::block::TrailConstants;
 use crate::shaders::{Specialization, TRAIL_COMP, binding};
 
-/// Returns `hdr` itself if `share` is 0.
-pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, share: f32) -> ImageId {
-    if share <= 0.0 {
+/// Returns `hdr` itself if `history_weight` is 0.
+pub(crate) fn add(frame: &mut Frame<'_>, hdr: ImageId, history_weight: f32) -> ImageId {
+    if history_weight <= 0.0 {
         return hdr;
     }
     let (size, format) = (frame.setup.size, Format::R32G32B32A32_SFLOAT);
-    let history = frame.sized_image("trail history", format, size, Life::History);
+    let history = frame.sized_image("trail history", format, size, Lifetime::Persistent);
     let mut pass = Pass::compute("trail");
     pass.bind(binding::SOURCE, hdr);
     pass.bind(binding::HISTORY, history);
     pass.dispatch(
         TRAIL_COMP,
         Specialization::default(),
-        TrailConstants { share },
+        TrailConstants { history_weight },
         size,
     );
     frame.add(pass);

@@ -7,8 +7,8 @@ use ash::vk::Format;
 use super::geometry::GBuffer;
 use super::{Frame, Pass};
 use crate::ErrorKind;
-use crate::frame::{ImageId, Target};
-use crate::plan::Life;
+use crate::frame::{BindingResource, ImageId};
+use crate::plan::Lifetime;
 use crate::scene::PostInput;
 use crate::shaders::{
     Binding, HISTORY_COMP, Specialization, UNPACK_GBUFFER_COMP, binding, variant,
@@ -70,31 +70,31 @@ fn add_one(
     ErrorKind::Unsupported.around(|| check_workgroup(frame, user))?;
     let (size, has_history) = (frame.setup.size, user.has(UserBinding::History));
     let life = if has_history {
-        Life::History
+        Lifetime::Persistent
     } else {
-        Life::Frame
+        Lifetime::Scratch
     };
     let target = frame.sized_image(&format!("{} output", user.name), FORMAT, size, life);
 
     let mut pass = Pass::compute(&user.name);
     let mut bind =
-        |binding: UserBinding, target: Target| pass.bind(Binding(binding.name()), target);
-    bind(UserBinding::Source, Target::Filtered(source));
+        |binding: UserBinding, target: BindingResource| pass.bind(Binding(binding.name()), target);
+    bind(UserBinding::Source, BindingResource::Filtered(source));
     for &(part, image) in &unpacked.0 {
         // Depth is not to be blended across an edge, and not every device could.
         bind(
             part,
             if part == UserBinding::Depth {
-                Target::Image(image)
+                BindingResource::Image(image)
             } else {
-                Target::Filtered(image)
+                BindingResource::Filtered(image)
             },
         );
     }
     if has_history {
         bind(
             UserBinding::History,
-            Target::Filtered(add_history(frame, user, target)),
+            BindingResource::Filtered(add_history(frame, user, target)),
         );
     }
     bind(UserBinding::Target, target.into());

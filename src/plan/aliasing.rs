@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::{Life, Plan, ResourceId, Start};
+use super::{Lifetime, Plan, ResourceId, Start};
 
 /// Every resource in exactly one slot. Largest first, each image takes the first slot that is
 /// free for as long as it lives, so a slot is as large as the first image that it was given.
@@ -30,12 +30,12 @@ pub(super) fn slots(plan: &Plan) -> Vec<Vec<ResourceId>> {
 /// A render pass holds all its attachments from beginning to end.
 fn life(plan: &Plan, id: ResourceId) -> Option<Range<usize>> {
     let resource = plan.resource(id);
-    if !plan.style.aliasing || resource.life != Life::Frame || resource.size().is_none() {
+    if !plan.style.aliasing || resource.life != Lifetime::Scratch || resource.size().is_none() {
         return None;
     }
     let mut users = plan.users(id, 0..plan.passes.len());
     let (first, access) = users.next()?;
     let last = users.next_back().map_or(first, |(pass, _)| pass);
-    (access.start != Start::Keep)
+    (access.start != Start::Load)
         .then(|| plan.step_of(first).passes.start..plan.step_of(last).passes.end)
 }

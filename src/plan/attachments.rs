@@ -5,7 +5,7 @@ use std::ops::Range;
 use ash::vk::{self, AccessFlags2 as A, PipelineStageFlags2 as S};
 
 use super::uses::{COLOR_READ, COLOR_WRITE};
-use super::{Life, Plan, ResourceId, ResourceUse, Scope, Start, Use};
+use super::{Lifetime, Plan, ResourceId, ResourceUse, Scope, Start, Use};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Attachment {
@@ -85,23 +85,23 @@ fn attachment(
             value,
             format!("`{first}` starts from a cleared image"),
         ),
-        Start::Anything => (
+        Start::DontCare => (
             vk::AttachmentLoadOp::DONT_CARE,
             [0.0; 4],
             format!("`{first}` writes every pixel that is read later"),
         ),
-        Start::Keep => (
+        Start::Load => (
             vk::AttachmentLoadOp::LOAD,
             [0.0; 4],
             format!("`{first}` needs what was drawn before"),
         ),
     };
     let (store, store_reason) = match plan.users(resource, passes.end..plan.passes.len()).next() {
-        Some((reader, access)) if access.start == Start::Keep => (
+        Some((reader, access)) if access.start == Start::Load => (
             vk::AttachmentStoreOp::STORE,
             format!("`{}` needs it", name(reader)),
         ),
-        None if plan.resource(resource).life != Life::Frame => (
+        None if plan.resource(resource).life != Lifetime::Scratch => (
             vk::AttachmentStoreOp::STORE,
             "it outlives the frame".to_owned(),
         ),
@@ -116,7 +116,7 @@ fn attachment(
             .iter()
             .flat_map(|pass| pass.uses_of(resource))
     };
-    let may_skip = start == Start::Keep && plan.is_dynamic(passes.start);
+    let may_skip = start == Start::Load && plan.is_dynamic(passes.start);
     let unless = |is_written: bool| {
         if may_skip && !is_written {
             vk::AttachmentStoreOp::NONE

@@ -34,7 +34,7 @@ use ash::vk;
 
 pub(crate) use attachments::{Attachment, Subpass};
 pub(crate) use removal::{Bit, Mask};
-pub(crate) use resource::{Life, Resource, ResourceId, Shape};
+pub(crate) use resource::{Lifetime, Resource, ResourceId, Shape};
 pub(crate) use style::Style;
 pub use style::{Barriers, Layouts, Rendering};
 pub use synchronisation::{Hazard, SyncKind, SyncResource, Synchronisation};
@@ -281,7 +281,7 @@ impl Plan {
         pass: usize,
         resource: ResourceId,
     ) -> Option<&mut Attachment> {
-        let step = self.steps.partition_point(|step| step.passes.end <= pass);
+        let step = self.step_index(pass);
         let mut attachments = self.steps[step]
             .render_pass
             .as_mut()?
@@ -294,8 +294,12 @@ impl Plan {
         &self.resources[id.0]
     }
 
+    pub(crate) fn step_index(&self, pass: usize) -> usize {
+        self.steps.partition_point(|step| step.passes.end <= pass)
+    }
+
     pub(crate) fn step_of(&self, pass: usize) -> &Step {
-        &self.steps[self.steps.partition_point(|step| step.passes.end <= pass)]
+        &self.steps[self.step_index(pass)]
     }
 
     /// The steps of each batch, a `VkSubmitInfo2` of the frame's one `vkQueueSubmit2`.
@@ -354,7 +358,7 @@ impl Plan {
     pub(crate) fn is_transient(&self, resource: ResourceId) -> bool {
         let mut users = self.users(resource, 0..self.passes.len()).peekable();
         let step = users.peek().map(|&(pass, _)| &self.step_of(pass).passes);
-        self.resource(resource).life == Life::Frame
+        self.resource(resource).life == Lifetime::Scratch
             && step.is_some_and(|step| {
                 users.all(|(pass, access)| access.attachment && step.contains(&pass))
             })

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use ash::vk::{self, AccessFlags2 as A, ImageLayout as L};
 
 use super::{
-    Access, Barriers, Hazard, Life, Place, Plan, ResourceId, Scope, Start, Subject,
+    Access, Barriers, Hazard, Lifetime, Place, Plan, ResourceId, Scope, Start, Subject,
     Synchronisation, Use, full, local_read, reasons,
 };
 
@@ -40,11 +40,11 @@ pub(super) fn synchronise(plan: &mut Plan) {
     walk(plan, &mut histories);
     for (slot, history) in histories.iter_mut().enumerate() {
         let id = plan.slots[slot][0];
-        if !plan.repeats || plan.resource(id).life == Life::Private {
+        if !plan.repeats || plan.resource(id).life == Lifetime::PerFrame {
             *history = fresh(plan, id);
         }
         let first = plan.users(id, 0..plan.passes.len()).next();
-        let inherits = first.is_some_and(|(_, access)| access.start == Start::Keep);
+        let inherits = first.is_some_and(|(_, access)| access.start == Start::Load);
         plan.start_layouts[id.0] = if inherits {
             history.layout
         } else {
@@ -77,7 +77,7 @@ fn walk(plan: &mut Plan, histories: &mut [History]) -> Vec<Synchronisation> {
                 .is_none();
             let in_instance = access.attachment && plan.is_dynamic(pass);
             // Contents that nobody needs are discarded, which spares a GPU converting them.
-            if opens && access.start != Start::Keep {
+            if opens && access.start != Start::Load {
                 history.layout = L::UNDEFINED;
             }
             if let Some(attachment) = plan.attachment_mut(pass, access.resource).filter(|_| opens) {
@@ -139,7 +139,7 @@ fn sources(access: &Access, history: &History) -> Vec<(Earlier, Hazard)> {
                 .map(|&read| (read, Hazard::WriteAfterRead)),
         );
     }
-    let reads_it = access.start == Start::Keep && access.read != Scope::NONE;
+    let reads_it = access.start == Start::Load && access.read != Scope::NONE;
     if let Some(write) = history.write {
         if reads_it
             && (history.reads.is_empty() || !changes_layout)

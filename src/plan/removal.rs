@@ -82,13 +82,17 @@ impl Synchronisation {
 
     /// An access cannot stay without a stage that makes it, so those that only a removed stage
     /// could make go with it, and the masks stay valid.
-    fn without(&self, bit: Bit) -> Self {
+    pub(crate) fn narrowed(&self, mask: Mask, value: u64) -> Self {
         let mut narrow = self.clone();
-        narrow.set_mask(bit.mask, self.mask(bit.mask) & !bit.value);
+        narrow.set_mask(mask, value);
         for scope in [&mut narrow.src, &mut narrow.dst] {
             scope.access &= !scope.unsupported();
         }
         narrow
+    }
+
+    fn without(&self, bit: Bit) -> Self {
+        self.narrowed(bit.mask, self.mask(bit.mask) & !bit.value)
     }
 }
 

@@ -11,7 +11,7 @@ pub(crate) struct ResourceId(pub usize);
 pub(crate) struct Resource {
     pub name: String,
     pub shape: Shape,
-    pub life: Life,
+    pub life: Lifetime,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,13 +28,13 @@ pub(crate) enum Shape {
 
 /// What a resource has to do with the frames before and after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Life {
+pub(crate) enum Lifetime {
     /// Frames in flight share it, and each fills it anew.
-    Frame,
+    Scratch,
     /// Frames in flight share it, and each reads what the one before left.
-    History,
+    Persistent,
     /// No other frame on the queue touches it.
-    Private,
+    PerFrame,
 }
 
 impl Shape {

@@ -59,6 +59,7 @@ impl Default for Style {
     }
 }
 
+#[cfg(test)]
 impl From<bool> for Style {
     fn from(subpasses: bool) -> Self {
         Self {

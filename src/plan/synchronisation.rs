@@ -182,6 +182,11 @@ pub struct Synchronisation {
 }
 
 impl Synchronisation {
+    /// What an image or buffer barrier is on. A global one has none.
+    pub(crate) fn subject(&self) -> Option<&Subject> {
+        self.subjects.first().filter(|_| !self.global)
+    }
+
     /// With no name, reason or subject yet. Inside a render pass it is by region.
     pub(crate) fn new(place: Place, src: Scope, dst: Scope) -> Self {
         let kind = match place {

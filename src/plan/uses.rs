@@ -11,9 +11,9 @@ pub(crate) enum Start {
     /// Depth is the first number; stencil is cleared to 0.
     Clear([f32; 4]),
     /// Nothing: the pass writes every pixel that is read later.
-    Anything,
+    DontCare,
     /// What earlier passes left.
-    Keep,
+    Load,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -146,9 +146,9 @@ impl Use {
         match self {
             Self::Color(start) | Self::Blend(start) | Self::Depth(start) => start,
             Self::StorageWrite | Self::TransferWrite | Self::Clear | Self::Acquire => {
-                Start::Anything
+                Start::DontCare
             }
-            _ => Start::Keep,
+            _ => Start::Load,
         }
     }
 
@@ -237,8 +237,8 @@ pub(super) fn accesses(pass: &Pass, resources: &[Resource], layouts: Layouts) ->
             } else if access.layout != layout && !pass.uses_of(resource).any(Use::is_depth) {
                 access.layout = L::GENERAL;
             }
-            if usage.start() == Start::Keep && !access.attachment {
-                access.start = Start::Keep;
+            if usage.start() == Start::Load && !access.attachment {
+                access.start = Start::Load;
             }
         } else {
             let (attachment, start) = (usage.is_attachment(), usage.start());

@@ -222,7 +222,7 @@ impl FramesInFlight {
         Ok(recording_time)
     }
 
-    /// Of a frame that is still in flight.
+    /// The draw counts of a frame that is still in flight.
     pub fn draws(&self, frame: usize) -> DrawCount {
         let commands = &self.per_frame[frame % FRAMES_IN_FLIGHT].commands;
         commands.draws.get()

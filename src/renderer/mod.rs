@@ -21,7 +21,7 @@ use anyhow::Result;
 use crate::frame::{Cache, FRAMES_IN_FLIGHT, SIMULATED};
 use crate::gpu::{DrawCount, Gpu, RenderTarget};
 use crate::passes::shadows;
-use crate::plan::{Life, PassKind, Plan};
+use crate::plan::{Lifetime, PassKind, Plan};
 use crate::scene::{Exposure, Lighting};
 use crate::snapshot::{JITTERS, Moment, warn_if_empty};
 use crate::stage::Stage;
@@ -162,11 +162,11 @@ impl Renderer {
     /// What a worst case simulates, in a sentence.
     pub(crate) fn simulation(&self) -> String {
         let passes = &self.plan().passes;
-        let harms = passes
+        let corruptions = passes
             .iter()
             .enumerate()
             .filter(|(_, pass)| pass.name.starts_with(SIMULATED));
-        let harms = Vec::from_iter(harms.filter_map(|(index, pass)| {
+        let corruptions = Vec::from_iter(corruptions.filter_map(|(index, pass)| {
             let resource = pass.uses[0].resource;
             let mut later = self
                 .plan()
@@ -180,11 +180,11 @@ impl Renderer {
                 self.plan().resources.get(resource.0)?.name
             ))
         }));
-        match &harms[..] {
+        match &corruptions[..] {
             [] => "the model finds nothing that this allows to go wrong".to_owned(),
             _ => format!(
                 "this is a simulation of what is allowed, not what the driver did: stale contents in {}",
-                harms.join(", ")
+                corruptions.join(", ")
             ),
         }
     }
@@ -195,7 +195,7 @@ impl Renderer {
             .plan()
             .resources
             .iter()
-            .filter(|resource| resource.life == Life::History);
+            .filter(|resource| resource.life == Lifetime::Persistent);
         kept.any(|resource| !resource.name.starts_with(shadows::ATLAS))
     }
 
@@ -299,7 +299,7 @@ impl Renderer {
             .collect())
     }
 
-    /// Those of the last frame, in all its passes.
+    /// The draw counts of the last frame, in all its passes.
     pub(crate) fn draws(&self) -> DrawCount {
         self.frames.draws(self.frames.submitted.saturating_sub(1))
     }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use ash::vk::Format;
 
 use super::{Output, RenderOptions, Show};
-use crate::frame::{BufferId, ImageId, Target};
+use crate::frame::{BindingResource, BufferId, ImageId};
 use crate::passes::finish::Chain;
 use crate::passes::geometry::GBuffer;
 use crate::passes::resolve::{self, ToneWeights};
@@ -16,7 +16,7 @@ use crate::passes::{
 };
 use crate::scene::{Antialias, Exposure, Lighting, Post, PostInput};
 use crate::shaders::constant::Part;
-use crate::stage::UserBinding;
+use crate::stage::{Batch, UserBinding};
 
 /// Half floats round after every blend, and more of them than this could add up to 2%.
 pub(crate) const MOST_HALF_FLOAT_BLENDS: u32 = 32;
@@ -27,7 +27,10 @@ pub(crate) fn add_passes(frame: &mut Frame<'_>, options: &RenderOptions) -> Resu
     let post = frame.stage.scene.post.active();
     frame.posed = skinning::add(frame);
     let part = match options.show {
-        None if raw => return Ok(radiance(frame, ToneWeights::default()).hdr),
+        None if raw => {
+            let lights = lights(frame);
+            return Ok(radiance(frame, lights, ToneWeights::default()).hdr);
+        }
         None => return picture(frame, &post),
         Some(shown @ (Show::Bright | Show::Bloom)) => return show_bloom(frame, shown, &post, raw),
         Some(Show::Ao) => None,
@@ -65,16 +68,17 @@ struct Drawn {
     gbuffer: Option<GBuffer>,
 }
 
-fn radiance(frame: &mut Frame<'_>, weights: ToneWeights) -> Drawn {
+/// Culls the lights and draws their shadow maps.
+fn lights(frame: &mut Frame<'_>) -> LightInputs {
+    let is_tiled = frame.stage.scene.render.lighting == Lighting::Tiled;
+    let tiles = is_tiled.then(|| cull::add(frame)).flatten();
+    let shadow_atlas = shadows::add(frame);
+    LightInputs::new(frame, shadow_atlas, tiles)
+}
+
+fn radiance(frame: &mut Frame<'_>, mut inputs: LightInputs, weights: ToneWeights) -> Drawn {
     let (settings, setup) = (frame.stage.scene.render, frame.setup);
     let mode = settings.lighting;
-    let tiles = if mode == Lighting::Tiled {
-        cull::add(frame)
-    } else {
-        None
-    };
-    let shadow_atlas = shadows::add(frame);
-    let mut inputs = LightInputs::new(frame, shadow_atlas, tiles);
     let hdr = frame.attachment("hdr", hdr_format(frame));
     let depth = frame.attachment("depth", depth_format(frame));
 
@@ -110,6 +114,7 @@ fn radiance(frame: &mut Frame<'_>, weights: ToneWeights) -> Drawn {
 fn before_bloom(
     frame: &mut Frame<'_>,
     post: &Post,
+    lights: LightInputs,
     exposure: Option<BufferId>,
 ) -> Result<(ImageId, Unpacked)> {
     let weights = ToneWeights::new(post, exposure);
@@ -118,7 +123,7 @@ fn before_bloom(
         depth,
         motion,
         gbuffer,
-    } = radiance(frame, weights);
+    } = radiance(frame, lights, weights);
     let mut users = frame.stage.user_passes.iter();
     let unpacked = match users.any(|user| UserBinding::GBUFFER.iter().any(|&part| user.has(part))) {
         true => {
@@ -141,10 +146,11 @@ fn before_bloom(
 fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
     let exposure = (post.exposure == Exposure::Auto).then(|| exposure::buffer(frame));
     let unlit = frame.stage.batches.iter().any(|batch| batch.material.unlit);
+    let lights = lights(frame);
     if let Some(exposure) = exposure.filter(|_| unlit) {
-        meter_without_unlit(frame, exposure);
+        meter_without_unlit(frame, lights, exposure);
     }
-    let (hdr, unpacked) = before_bloom(frame, post, exposure)?;
+    let (hdr, unpacked) = before_bloom(frame, post, lights, exposure)?;
     let bloom = (post.bloom.strength > 0.0).then(|| bloom::add(frame, hdr, &post.bloom));
     if let Some(exposure) = exposure.filter(|_| !unlit) {
         exposure::add(frame, hdr, exposure);
@@ -172,16 +178,17 @@ fn picture(frame: &mut Frame<'_>, post: &Post) -> Result<ImageId> {
 
 /// An unlit surface has to know the exposure before it is drawn, and must not sway it.
 /// So the scene is drawn once more beforehand, with those surfaces black.
-fn meter_without_unlit(frame: &mut Frame<'_>, exposure: BufferId) {
-    frame.unlit_exposure = Some(Target::Blank);
-    let hdr = radiance(frame, ToneWeights::default()).hdr;
+fn meter_without_unlit(frame: &mut Frame<'_>, lights: LightInputs, exposure: BufferId) {
+    frame.unlit_exposure = Some(BindingResource::Blank);
+    let hdr = radiance(frame, lights, ToneWeights::default()).hdr;
     exposure::add(frame, hdr, exposure);
     frame.unlit_exposure = Some(exposure.into());
 }
 
 fn show_bloom(frame: &mut Frame<'_>, shown: Show, post: &Post, raw: bool) -> Result<ImageId> {
     let settings = frame.stage.scene.post.bloom;
-    let (hdr, _) = before_bloom(frame, post, None)?;
+    let lights = lights(frame);
+    let (hdr, _) = before_bloom(frame, post, lights, None)?;
     if shown == Show::Bright {
         let bright = bloom::extract(frame, hdr, &settings, 1);
         return Ok(show::image(frame, bright, None, raw));
@@ -196,24 +203,25 @@ fn show_bloom(frame: &mut Frame<'_>, shown: Show, post: &Post, raw: bool) -> Res
 }
 
 fn hdr_format(frame: &Frame<'_>) -> Format {
-    let lights_per_blend = match frame.stage.scene.render.lighting {
+    let mode = frame.stage.scene.render.lighting;
+    let lights_per_blend = match mode {
         Lighting::Stencil => 1,
-        Lighting::Fullscreen | Lighting::Forward => {
-            shading::lights_per_draw(frame, LocalLights::All)
+        Lighting::Tiled => shading::lights_per_draw(frame, LocalLights::Culled),
+        Lighting::Compute if !frame.stage.batches.iter().any(Batch::is_blended) => {
+            shading::lights_per_draw(frame, LocalLights::Culled)
         }
-        _ => shading::lights_per_draw(frame, LocalLights::Culled),
+        _ => shading::lights_per_draw(frame, LocalLights::All),
     };
-    let many_blends = frame.setup.local_lights.div_ceil(lights_per_blend) > MOST_HALF_FLOAT_BLENDS;
-    if many_blends && !frame.device.choices.wide_blending {
-        log::warn!(
-            "this device cannot blend 32-bit floats; where many lights overlap, their sum loses precision"
-        );
+    if frame.setup.local_lights.div_ceil(lights_per_blend) <= MOST_HALF_FLOAT_BLENDS {
+        return Format::R16G16B16A16_SFLOAT;
     }
-    if many_blends && frame.device.choices.wide_blending {
-        Format::R32G32B32A32_SFLOAT
-    } else {
-        Format::R16G16B16A16_SFLOAT
-    }
+    let obstacle = match mode {
+        Lighting::Compute => "compute lighting writes half floats",
+        _ if frame.device.choices.float32_blending => return Format::R32G32B32A32_SFLOAT,
+        _ => "this device cannot blend 32-bit floats",
+    };
+    log::warn!("{obstacle}; where many lights overlap, their sum loses precision");
+    Format::R16G16B16A16_SFLOAT
 }
 
 fn depth_format(frame: &Frame<'_>) -> Format {

@@ -9,7 +9,7 @@ use super::{Destination, RenderOptions, Show, in_flight};
 use crate::frame::{Graph, Pass, WindowImages};
 use crate::gpu::Graphics;
 use crate::passes::Frame;
-use crate::plan::{Barriers, Life, Start, Style, Use};
+use crate::plan::{Barriers, Lifetime, Start, Style, Use};
 use crate::scene::setting::{Setting, Settings, Widget};
 use crate::scene::{Post, RenderSettings};
 use crate::shaders::{self, Specialization, binding, constant};
@@ -192,7 +192,7 @@ fn trail(
     pass.bind(binding::GLOBALS, graph.fixed_buffer("globals", &[0u8]));
     pass.bind(
         binding::HISTORY,
-        graph.sized_image("history", format, [1, 1], Life::History),
+        graph.sized_image("history", format, [1, 1], Lifetime::Persistent),
     );
     pass.compute_pipeline(shaders::TRAIL_COMP, Specialization::default());
     change(&mut graph, &mut pass);
@@ -201,7 +201,12 @@ fn trail(
 }
 
 fn with_source(graph: &mut Graph<()>, pass: &mut Pass<()>) {
-    let source = graph.sized_image("source", Format::R16G16B16A16_SFLOAT, [1, 1], Life::History);
+    let source = graph.sized_image(
+        "source",
+        Format::R16G16B16A16_SFLOAT,
+        [1, 1],
+        Lifetime::Persistent,
+    );
     pass.bind(binding::SOURCE, source);
 }
 
@@ -224,10 +229,15 @@ fn uses_and_their_stages_come_from_the_shader() {
     let (mut graph, mut pass) = (Graph::<()>::default(), Pass::raster("markers"));
     pass.bind(
         binding::GLOBALS,
-        graph.buffer("globals", 512, Life::History),
+        graph.buffer("globals", 512, Lifetime::Persistent),
     );
-    let target = graph.sized_image("hdr", Format::R16G16B16A16_SFLOAT, [1, 1], Life::Frame);
-    pass.attach(target, Use::Color(Start::Anything));
+    let target = graph.sized_image(
+        "hdr",
+        Format::R16G16B16A16_SFLOAT,
+        [1, 1],
+        Lifetime::Scratch,
+    );
+    pass.attach(target, Use::Color(Start::DontCare));
     let state = Graphics::new(shaders::MARKER_VERT, shaders::MARKER_FRAG);
     pass.pipeline(
         "markers",
@@ -252,7 +262,7 @@ fn uses_and_their_stages_come_from_the_shader() {
 fn a_wrong_binding_format_or_constant_is_named() {
     let right = Format::R32G32B32A32_SFLOAT;
     let buffer = |graph: &mut Graph<()>, pass: &mut Pass<()>| {
-        pass.bind(binding::SOURCE, graph.buffer("b", 4, Life::Frame))
+        pass.bind(binding::SOURCE, graph.buffer("b", 4, Lifetime::Scratch))
     };
     let stray = |graph: &mut Graph<()>, pass: &mut Pass<()>| {
         with_source(graph, pass);

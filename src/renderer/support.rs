@@ -75,7 +75,7 @@ fn sample_counts(device: &Device) -> Vec<u32> {
         & limits.framebuffer_depth_sample_counts
         & limits.framebuffer_stencil_sample_counts
         & limits.sampled_image_color_sample_counts
-        & limits.sampled_image_integer_sample_counts
+        & device.choices.optional.integer_samples
         & limits.sampled_image_depth_sample_counts;
     let has =
         |count: &u32| device.choices.optional.sample_rate_shading && counts.as_raw() & count != 0;

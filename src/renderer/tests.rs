@@ -82,7 +82,7 @@ fn the_fallback_formats_give_the_same_picture() {
         choices.depth = Format::D24_UNORM_S8_UINT;
         choices.depth_stencil = Format::D24_UNORM_S8_UINT;
         choices.shadow = Format::D16_UNORM;
-        choices.wide_blending = false;
+        choices.float32_blending = false;
     });
     let share = share_within(&picture(&stage, |_| {}), &fallback, 4);
     assert!(share > 0.99, "{share}");

@@ -11,7 +11,8 @@ use super::PostShader;
 use super::setting::{Control, MAGNITUDE, Widget, settings};
 
 settings! {
-    /// The post-processing steps, applied in the order of the fields.
+    /// The post-processing steps. They run in this order: own passes on radiance, TAA, trail, bloom,
+    /// tone map, FXAA, effects, own passes on the encoded picture, grade and dither.
     pub struct Post {
         /// `false` leaves only exposure, tone map and gamma.
         enabled: bool = true => Control::new("Post-processing");
@@ -116,6 +117,16 @@ pub enum Exposure {
     Fixed(f32),
     /// A factor that follows the picture's brightness over time.
     Auto,
+}
+
+impl Exposure {
+    /// 1 where the GPU measures the factor.
+    pub(crate) fn fixed_factor(self) -> f32 {
+        match self {
+            Self::Fixed(factor) => factor,
+            Self::Auto => 1.0,
+        }
+    }
 }
 
 /// The curve that brings radiance into 0..1.

@@ -22,7 +22,7 @@ pub(crate) struct Draw {
 
 /// A box around an instance, and a sphere around that.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Placement {
+pub(crate) struct InstanceBounds {
     pub center: Vec3,
     pub half_sides: Mat3,
     radius: f32,
@@ -31,7 +31,7 @@ pub(crate) struct Placement {
     mirrored: bool,
 }
 
-impl Placement {
+impl InstanceBounds {
     pub fn new(bounds: &Aabb, instance: &Instance) -> Self {
         let matrix = instance.transform.matrix3;
         let center = instance.transform.transform_point3(bounds.center());
@@ -60,7 +60,7 @@ impl Placement {
 }
 
 /// What a camera or a shadow map sees.
-pub(super) struct Sight {
+pub(super) struct Frustum {
     /// The matrix and the planes take positions relative to this.
     origin: Vec3,
     planes: [Vec4; 6],
@@ -70,7 +70,7 @@ pub(super) struct Sight {
     focal: f32,
 }
 
-impl Sight {
+impl Frustum {
     pub fn new(origin: Vec3, clip_from_world: Mat4, focal: f32) -> Self {
         let [right, left, bottom, top] = side_planes(clip_from_world);
         let [z, w] = [2, 3].map(|row| clip_from_world.row(row));
@@ -97,7 +97,7 @@ impl Sight {
             .all(|plane| plane.dot(center.extend(1.0)) >= -radius)
     }
 
-    pub fn sees_instance(&self, placement: &Placement) -> bool {
+    pub fn sees_instance(&self, placement: &InstanceBounds) -> bool {
         let center = (placement.center - self.origin).extend(1.0);
         self.planes.iter().all(|plane| {
             let reach = (placement.half_sides.transpose() * plane.xyz())
@@ -108,7 +108,7 @@ impl Sight {
     }
 
     /// The coarsest level whose error is under a pixel, even on the instance's near side.
-    fn lod(&self, lods: &[Lod], placement: &Placement) -> usize {
+    fn lod(&self, lods: &[Lod], placement: &InstanceBounds) -> usize {
         let center = (placement.center - self.origin).extend(1.0);
         let nearest = self.divisor.dot(center) - placement.radius * self.divisor.xyz().length();
         let pixel = nearest / (self.focal * placement.scale);
@@ -139,7 +139,7 @@ impl Sight {
         }
     }
 
-    /// The instances in sight, of the batches that are `wanted`.
+    /// The instances in the frustum, of the batches that are `wanted`.
     pub fn visible(
         &self,
         world: &World<'_>,
@@ -161,8 +161,8 @@ pub(super) fn is_opaque(batch: &Batch) -> bool {
     batch.material.alpha != AlphaMode::Blend
 }
 
-pub(super) fn opaque(world: &World<'_>, sight: &Sight) -> Vec<Draw> {
-    front_to_back(sight.visible(world, is_opaque))
+pub(super) fn opaque(world: &World<'_>, frustum: &Frustum) -> Vec<Draw> {
+    front_to_back(frustum.visible(world, is_opaque))
 }
 
 /// Joins neighbouring instances, and keeps each batch's draws together. Near things come first,
@@ -193,8 +193,8 @@ pub(super) fn front_to_back(singles: impl Iterator<Item = Draw>) -> Vec<Draw> {
         .collect()
 }
 
-pub(super) fn transparent(world: &World<'_>, sight: &Sight) -> Vec<Draw> {
-    let mut draws = Vec::from_iter(sight.visible(world, |batch| !is_opaque(batch)));
+pub(super) fn transparent(world: &World<'_>, frustum: &Frustum) -> Vec<Draw> {
+    let mut draws = Vec::from_iter(frustum.visible(world, |batch| !is_opaque(batch)));
     draws.sort_by(|a, b| b.distance.total_cmp(&a.distance));
     draws
 }

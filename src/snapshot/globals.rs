@@ -41,7 +41,7 @@ impl Globals {
             cascade_ends: shadows.cascade_ends.into(),
             sky_light: setup.sky_light.into(),
             last_reflection: sky.map_or(0, |sky| sky.reflections.levels.len() - 1) as f32,
-            reach: view.reach,
+            target_distance: view.target_distance,
             frames_before: 0,
             lod_error: 0.0,
             irradiance: sky.map_or([Vec4::ZERO; 9], |sky| {

@@ -16,7 +16,7 @@ pub(crate) struct Kernel {
     pub weights: [f32; BLUR_WEIGHTS],
 }
 
-pub(crate) struct Glow {
+pub(crate) struct BloomPyramid {
     /// The side, in pixels, of a texel of the first level.
     pub block: u32,
     /// The size and the blur of each level; each is half the size of the one before.
@@ -25,7 +25,7 @@ pub(crate) struct Glow {
     pub passes: u32,
 }
 
-impl Glow {
+impl BloomPyramid {
     pub fn new(bloom: &Bloom, size: [u32; 2]) -> Self {
         if bloom.method == BloomMethod::Gaussian {
             let weights = std::array::from_fn(|tap| NINE_TAPS.get(tap).copied().unwrap_or(0.0));

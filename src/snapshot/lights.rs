@@ -61,7 +61,7 @@ pub(crate) struct VisibleLights {
 
 impl VisibleLights {
     pub(super) fn new(world: &World<'_>, view: &View) -> Self {
-        let sight = view.sight();
+        let frustum = view.frustum();
         let mut lights = Self::default();
         let (mut local, mut directional, mut shadowed) = (
             Vec::with_capacity(world.setup.local_lights as usize),
@@ -75,12 +75,14 @@ impl VisibleLights {
             lamp.position -= view.eye;
             if lamp.marker {
                 let marker = Marker::new(&lamp);
-                lights
-                    .markers
-                    .extend(sight.sees(marker.position, marker.radius).then_some(marker));
+                lights.markers.extend(
+                    frustum
+                        .sees(marker.position, marker.radius)
+                        .then_some(marker),
+                );
             }
             let (center, radius) = bounding_sphere(&lamp);
-            let in_view = lamp.kind == LightKind::Directional || sight.sees(center, radius);
+            let in_view = lamp.kind == LightKind::Directional || frustum.sees(center, radius);
             if lamp.shadow {
                 // It keeps its place in the shadow atlas even when out of view.
                 shadowed.push((lamp, in_view));

@@ -26,7 +26,7 @@ use crate::shaders::block::Globals;
 use crate::stage::Stage;
 pub(crate) use draws::Draw;
 pub(crate) use emptiness::warn_if_empty;
-pub(crate) use glow::{Glow, Kernel};
+pub(crate) use glow::{BloomPyramid, Kernel};
 pub(crate) use lights::{LightData, Marker, VisibleLights};
 use poses::World;
 pub(crate) use poses::pose_floats;
@@ -109,13 +109,13 @@ impl Snapshot {
             _ => Volumes::default(),
         };
         let (mut transparent, mut indices) =
-            (draws::transparent(&world, &view.sight()), Vec::new());
+            (draws::transparent(&world, &view.frustum()), Vec::new());
         setup
             .sorting
             .sort(&world, &mut transparent, view.eye, &mut indices);
         let opaque = match &setup.visibility {
             Some(visibility) => visibility.draws(&world, &view, &mut indices),
-            None => draws::opaque(&world, &view.sight()),
+            None => draws::opaque(&world, &view.frustum()),
         };
         let globals = Globals {
             frames_before: temporal.frames_before,

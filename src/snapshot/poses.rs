@@ -3,7 +3,7 @@
 use glam::Affine3A;
 
 use super::Setup;
-use super::draws::Placement;
+use super::draws::InstanceBounds;
 use crate::stage::{Aabb, Mesh, MeshPose, Pose, Rig, Stage};
 
 /// A stage at one moment.
@@ -14,7 +14,7 @@ pub(super) struct World<'a> {
     /// One for each of the stage's animations.
     pub poses: Vec<Pose>,
     /// For each batch that is animated, its mesh's pose and its instances.
-    posed: Vec<Option<(MeshPose, Vec<Placement>)>>,
+    posed: Vec<Option<(MeshPose, Vec<InstanceBounds>)>>,
     /// Around all objects.
     pub bounds: Aabb,
 }
@@ -32,7 +32,7 @@ impl<'a> World<'a> {
             let own = pose.bounds(&batch.mesh);
             let placements = batch.instances.iter().map(|instance| {
                 bounds = bounds.union(own.transformed(&instance.transform));
-                Placement::new(&own, instance)
+                InstanceBounds::new(&own, instance)
                     .deformed(pose.stretch(), pose.is_mirrored(&batch.mesh))
             });
             let placements = placements.collect();
@@ -52,7 +52,7 @@ impl<'a> World<'a> {
         self.posed[batch].as_ref().map(|(pose, _)| pose)
     }
 
-    pub fn placements(&self, batch: usize) -> &[Placement] {
+    pub fn placements(&self, batch: usize) -> &[InstanceBounds] {
         match &self.posed[batch] {
             Some((_, placements)) => placements,
             None => &self.setup.placements[batch],

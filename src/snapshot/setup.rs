@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::draws::Placement;
+use super::draws::InstanceBounds;
 use super::shadows::Atlas;
 use super::sorting::Sorting;
 use super::visibility::Visibility;
@@ -44,7 +44,7 @@ pub(crate) struct Setup {
     pub occlusion: bool,
     /// How strongly the sky lights Blinn-Phong surfaces, and GGX ones.
     pub sky_light: [f32; 2],
-    pub(super) placements: Vec<Vec<Placement>>,
+    pub(super) placements: Vec<Vec<InstanceBounds>>,
 }
 
 pub(super) fn is_local(lamp: &Lamp) -> bool {
@@ -105,7 +105,7 @@ impl Setup {
                     batch
                         .instances
                         .iter()
-                        .map(|instance| Placement::new(&batch.mesh.bounds, instance))
+                        .map(|instance| InstanceBounds::new(&batch.mesh.bounds, instance))
                         .collect()
                 })
                 .collect(),

@@ -6,7 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec2, Vec3};
 
-use super::draws::{self, Sight};
+use super::draws::{self, Frustum};
 use super::receivers::Receivers;
 use super::shadow_projection::{BORDER, FADE_START, Projection};
 use super::{Draw, View, VisibleLights, World};
@@ -218,9 +218,9 @@ impl Shadows {
             origin,
             texel_size,
         } = projection;
-        let sight = |matrix| Sight::new(origin, matrix, (LOD_TEXELS * texel_size).recip());
+        let frustum = |matrix| Frustum::new(origin, matrix, (LOD_TEXELS * texel_size).recip());
         let is_animated = |batch: &Batch| batch.rig.is_some() && draws::is_opaque(batch);
-        let has_animated = sight(clip_from_world)
+        let has_animated = frustum(clip_from_world)
             .visible(world, is_animated)
             .next()
             .is_some();
@@ -244,7 +244,7 @@ impl Shadows {
             origin,
             viewport: in_atlas([UVec2::ZERO, UVec2::splat(side)]),
             scissor: in_atlas(drawn),
-            draws: draws::opaque(world, &sight(crop(drawn, side) * clip_from_world)),
+            draws: draws::opaque(world, &frustum(crop(drawn, side) * clip_from_world)),
         });
     }
 }
@@ -276,7 +276,7 @@ fn crop(part: Rect, side: u32) -> Mat4 {
 fn cascade_splits(view: &View, bounds: &Aabb) -> [f32; CASCADES + 1] {
     let [nearest, furthest] = view.depths(bounds);
     // Little is nearer than this, and a cascade spent there would be wasted.
-    let start = nearest.max(view.reach.min(furthest) / 4.0);
+    let start = nearest.max(view.target_distance.min(furthest) / 4.0);
     std::array::from_fn(|split| match split {
         0 => nearest,
         _ => start * (furthest / start).powf(split as f32 / CASCADES as f32),

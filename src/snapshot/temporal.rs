@@ -1,4 +1,4 @@
-//! What temporal anti-aliasing needs of each frame: its jitter, its share, and the camera before.
+//! What temporal anti-aliasing needs of each frame: its jitter, its weight, and the camera before.
 
 use glam::{Mat4, UVec2, Vec2};
 
@@ -17,7 +17,7 @@ pub(crate) struct Temporal {
     pub frames_before: u32,
     pub has_moved: bool,
     /// What this frame counts for, beside its history.
-    pub share: f32,
+    pub current_weight: f32,
     /// From a position relative to the eye, to its pixel in the frame before.
     pub previous_from_world: Mat4,
     pub previous_time: f64,
@@ -47,7 +47,7 @@ impl Temporal {
         let first = Self {
             frames_before: 0,
             has_moved: false,
-            share: 1.0,
+            current_weight: 1.0,
             previous_from_world: Mat4::IDENTITY,
             previous_time: moment.time,
             camera: moment.camera,
@@ -74,7 +74,7 @@ impl Temporal {
         Self {
             frames_before: previous.frames_before.wrapping_add(1),
             has_moved,
-            share: added / (weight + added),
+            current_weight: added / (weight + added),
             previous_from_world: before.pixel_from_world()
                 * Mat4::from_translation(view.eye - before.eye),
             previous_time: previous.time,

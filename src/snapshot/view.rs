@@ -4,7 +4,7 @@
 
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
-use super::draws::Sight;
+use super::draws::Frustum;
 use crate::scene::Camera;
 use crate::stage::Aabb;
 
@@ -17,7 +17,7 @@ pub(crate) struct View {
     pub focal: f32,
     pub near: f32,
     /// The distance to the camera's target: the scale of the scene.
-    pub reach: f32,
+    pub target_distance: f32,
     /// Where in each pixel it is sampled, from the centre.
     pub jitter: Vec2,
 }
@@ -25,12 +25,12 @@ pub(crate) struct View {
 impl View {
     pub fn new(camera: &Camera, [width, height]: [u32; 2], bounds: &Aabb) -> Self {
         let size = Vec2::new(width as f32, height as f32);
-        let reach = camera.position.distance(camera.look_at).max(1e-20);
+        let target_distance = camera.position.distance(camera.look_at).max(1e-20);
         // A far-off target must not clip a small scene.
         let scale = if bounds.is_empty() {
-            reach
+            target_distance
         } else {
-            reach.min(bounds.size().length().max(1e-20))
+            target_distance.min(bounds.size().length().max(1e-20))
         };
         Self {
             eye: camera.position,
@@ -39,7 +39,7 @@ impl View {
             focal: size.y / 2.0 / (camera.fov.to_radians() / 2.0).tan(),
             // Floating-point depth is as precise far away as close by, so this can be tiny.
             near: scale / 1000.0,
-            reach,
+            target_distance,
             jitter: Vec2::ZERO,
         }
     }
@@ -83,8 +83,8 @@ impl View {
         [nearest, depths.into_iter().fold(nearest * 1.001, f32::max)]
     }
 
-    pub(super) fn sight(&self) -> Sight {
-        Sight::new(self.eye, self.clip_from_world(), self.focal)
+    pub(super) fn frustum(&self) -> Frustum {
+        Frustum::new(self.eye, self.clip_from_world(), self.focal)
     }
 }
 

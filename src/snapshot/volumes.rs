@@ -1,7 +1,7 @@
 //! Spheres and cones for stencil lighting, and the batches that they are drawn in.
 //!
 //! Volumes that do not overlap on the screen can share the stencil buffer. So a batch is
-//! marked by one draw and shaded by another, and no count ever mixes two lights.
+//! marked and then shaded by one instanced draw a shape, and no count ever mixes two lights.
 
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;

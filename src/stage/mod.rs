@@ -74,9 +74,14 @@ impl Batch {
         self.mesh.topology == Topology::Triangles
     }
 
-    /// Whether drawing it takes texture coordinates and tangents.
+    pub fn is_blended(&self) -> bool {
+        self.material.alpha == AlphaMode::Blend
+    }
+
+    /// Whether drawing it takes colours, texture coordinates and tangents.
     pub fn is_detailed(&self) -> bool {
-        self.material.maps.iter().any(Option::is_some)
+        matches!(self.material.alpha, AlphaMode::Mask(_))
+            || self.material.maps.iter().any(Option::is_some)
     }
 }
 

@@ -11,7 +11,7 @@ use super::traffic::Traffic;
 use super::wording::{bytes, constant, count, printable};
 use crate::frame::image_memory_bytes;
 use crate::gpu::Device;
-use crate::plan::{self, Life, PassKind, Plan, Rendering, ResourceId, Style, SyncKind, Use};
+use crate::plan::{self, Lifetime, PassKind, Plan, Rendering, ResourceId, Style, SyncKind, Use};
 use crate::renderer::{Destination, plan_of};
 use crate::{RenderOptions, Stage};
 
@@ -268,7 +268,7 @@ impl Resource {
             bytes: resource.bytes(),
             samples: resource.samples(),
             transient: plan.is_transient(id),
-            history: resource.life == Life::History,
+            history: resource.life == Lifetime::Persistent,
         }
     }
 

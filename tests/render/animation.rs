@@ -365,9 +365,6 @@ fn taa_follows_an_animated_surface_and_leaves_no_ghost() {
         .count();
     // History that stayed where it was would lag by several frames.
     let share = last.rms_from(&sharp) / late.rms_from(&sharp);
-    sharp.keep("sharp");
-    last.keep("last");
-    println!("SHARE {share}");
     assert!(
         ghosts <= 10 && share < 0.5,
         "{ghosts}, {share}; see {:?}",

@@ -31,6 +31,16 @@ fn each_kind_of_light_casts_its_shadows_in_every_mode() {
 }
 
 #[test]
+fn a_cut_out_without_a_map_casts_no_shadow_where_it_is_cut_away() {
+    let mut rig = Rig::new();
+    let screen = "object.5={ mesh = 'plane', scale = 2, position = [-2, 2.5, 0], material = { opacity = 0.2, alpha_cutoff = 0.5 } }";
+    let scene = room(LIGHTS[1]);
+    let share =
+        rig.radiance(&with(&scene, &[screen]), SIZE).sum() / rig.radiance(&scene, SIZE).sum();
+    assert!((share.x - 1.0).abs() < 0.002, "{share}");
+}
+
+#[test]
 fn a_point_light_casts_through_all_six_faces() {
     let mut scene = scene(
         "camera = { position = [2.2, 1.6, 2.7], look_at = [0, -0.2, 0], fov = 100 }

@@ -106,7 +106,7 @@ impl OpenGl {
         target_os = "macos",
         allow(dead_code, reason = "macOS has no `capture`")
     )]
-    pub fn start_unread(
+    pub fn start_for_capture(
         &self,
         kind: Kind,
         case: &Case,

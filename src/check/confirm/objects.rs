@@ -10,7 +10,7 @@ use gpu_allocator::MemoryLocation;
 use crate::check::read::BUFFER_BYTES;
 use crate::frame::barriers::Handle;
 use crate::gpu::{Buffer, Descriptor, Device, Image, Owned, UnboundImage};
-use crate::plan::{Life, Plan, ResourceId, Use};
+use crate::plan::{Lifetime, Plan, ResourceId, Use};
 
 enum Object {
     Image(Image),
@@ -31,7 +31,7 @@ pub(super) fn copies(plan: &Plan, id: ResourceId) -> usize {
     let last = plan.users(id, 0..plan.passes.len()).next_back();
     let is_read_back = last.is_some_and(|(_, access)| access.usage == Use::HostRead);
     1 + usize::from(
-        plan.resource(id).life == Life::Private
+        plan.resource(id).life == Lifetime::PerFrame
             || is_read_back && plan.resource(id).size().is_none(),
     )
 }

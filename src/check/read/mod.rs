@@ -11,7 +11,9 @@ use ash::vk::ImageLayout;
 
 use super::{Source, Spot, layouts, limits, names};
 use crate::import::text::quoted;
-use crate::plan::{Life, Pass, Plan, Resource, ResourceId, Shape, Step, Style, Synchronisation};
+use crate::plan::{
+    Lifetime, Pass, Plan, Resource, ResourceId, Shape, Step, Style, Synchronisation,
+};
 use node::{Node, Result};
 
 /// A frame file gives no sizes, and nothing that is judged depends on them.
@@ -171,8 +173,8 @@ impl<'a> Reader<'a> {
             _ => Shape::image(format.word(names::format)?, [SIDE; 2]),
         };
         let life = match node.flag("per_frame")? {
-            Some(true) => Life::Private,
-            _ => Life::Frame,
+            Some(true) => Lifetime::PerFrame,
+            _ => Lifetime::Scratch,
         };
         let id = ResourceId(self.resources.len());
         self.resources.push(Resource {
@@ -188,9 +190,10 @@ impl<'a> Reader<'a> {
 
         let memory = node.get("memory").map(Node::text).transpose()?;
         let is_image = self.resources[id.0].size().is_some();
-        node.ensure(memory.is_none() || is_image && life == Life::Frame, || {
-            "only images that frames share can share `memory`".to_owned()
-        })?;
+        node.ensure(
+            memory.is_none() || is_image && life == Lifetime::Scratch,
+            || "only images that frames share can share `memory`".to_owned(),
+        )?;
         match self
             .memories
             .iter_mut()

@@ -8,8 +8,8 @@ use super::node::{Node, Result};
 use super::{Entry, Reader};
 use crate::check::{layouts, names};
 use crate::plan::{
-    Hazard, Life, Mask, PassKind, Place, ResourceId, ResourceUse, Scope, Subject, Synchronisation,
-    Use,
+    Hazard, Lifetime, Mask, PassKind, Place, ResourceId, ResourceUse, Scope, Subject,
+    Synchronisation, Use,
 };
 
 /// Those of a dependency, and then those that a barrier has too.
@@ -150,7 +150,7 @@ impl Reader<'_> {
                     resource.name
                 )
             })?;
-            self.resources[id.0].life = Life::Private;
+            self.resources[id.0].life = Lifetime::PerFrame;
         } else {
             let is_held = self.has_use(id, Use::Acquire) && !self.has_use(id, Use::Present);
             head.ensure(is_held, || {

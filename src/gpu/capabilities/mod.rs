@@ -92,7 +92,7 @@ pub(crate) struct Choices {
     pub depth_stencil: Format,
     pub shadow: Format,
     /// Whether RGBA32F can be blended into and filtered.
-    pub wide_blending: bool,
+    pub float32_blending: bool,
     pub anisotropy: Option<f32>,
     pub is_cpu: bool,
     /// Whether it is lavapipe, to which some shaders are tuned.
@@ -290,7 +290,7 @@ impl Capabilities {
             depth: depth(&[Format::D32_SFLOAT]).unwrap_or(depth_stencil),
             depth_stencil,
             shadow,
-            wide_blending: supports(
+            float32_blending: supports(
                 Format::R32G32B32A32_SFLOAT,
                 F::COLOR_ATTACHMENT_BLEND | F::SAMPLED_IMAGE_FILTER_LINEAR,
             ),

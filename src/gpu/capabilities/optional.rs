@@ -44,6 +44,8 @@ pub(crate) struct Optional {
     pub multi_draw_indirect: bool,
     pub sample_rate_shading: bool,
     pub multisampled_storage: bool,
+    /// Of an integer attachment, which the limits for colour attachments do not cover.
+    pub integer_samples: vk::SampleCountFlags,
 }
 
 impl Optional {
@@ -81,7 +83,19 @@ impl Optional {
         let independent_blend = all.features.independent_blend == vk::TRUE;
         let multi_draw_indirect = all.features.multi_draw_indirect == vk::TRUE
             && all.features.draw_indirect_first_instance == vk::TRUE;
+        // SAFETY: the device is one of this instance.
+        let integer_image = unsafe {
+            instance.raw.get_physical_device_image_format_properties(
+                device,
+                vk::Format::R32_UINT,
+                vk::ImageType::TYPE_2D,
+                vk::ImageTiling::OPTIMAL,
+                vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED,
+                vk::ImageCreateFlags::empty(),
+            )
+        };
         Self {
+            integer_samples: integer_image.unwrap_or_default().sample_counts,
             multi_draw_indirect,
             sample_rate_shading: all.features.sample_rate_shading == vk::TRUE,
             multisampled_storage: all.features.shader_storage_image_multisample == vk::TRUE,

@@ -125,7 +125,7 @@ fn a_small_device_falls_back() {
         [Format::D24_UNORM_S8_UINT; 2]
     );
     assert_eq!(
-        (choices.shadow, choices.wide_blending, choices.anisotropy),
+        (choices.shadow, choices.float32_blending, choices.anisotropy),
         (Format::D16_UNORM, false, None)
     );
 }

@@ -4,7 +4,7 @@ use ash::vk::{AccessFlags2 as A, ImageLayout as L, PipelineStageFlags2 as S};
 
 use super::links::Link;
 use crate::plan::masks::{self, FRAMEBUFFER};
-use crate::plan::{Access, Attachment, Life, Place, Plan, ResourceId, Scope, Use};
+use crate::plan::{Access, Attachment, Lifetime, Place, Plan, ResourceId, Scope, Use};
 
 const READ_ONLY: [L; 4] = [
     L::READ_ONLY_OPTIMAL,
@@ -92,7 +92,8 @@ pub(super) fn events(plan: &Plan, links: &[Link]) -> Vec<Event> {
     }
     let mut events = timeline.events;
     events.retain(|event| {
-        event.operation.frame == 0 || plan.resource(event.operation.resource).life != Life::Private
+        event.operation.frame == 0
+            || plan.resource(event.operation.resource).life != Lifetime::PerFrame
     });
     events
 }

@@ -127,11 +127,7 @@ impl Link {
             },
             first,
             second,
-            only: sync
-                .subjects
-                .first()
-                .filter(|_| !sync.global)
-                .map(|subject| subject.resource),
+            only: sync.subject().map(|subject| subject.resource),
             by_region: sync.by_region,
             exists: true,
             waits_for: S::NONE,

@@ -26,7 +26,7 @@ fn resources() -> Vec<Resource> {
         .map(|(name, shape)| Resource {
             name: name.into(),
             shape,
-            life: Life::Frame,
+            life: Lifetime::Scratch,
         })
         .to_vec()
 }
@@ -49,7 +49,7 @@ fn deferred() -> Vec<Pass> {
             "geometry",
             PassKind::Raster,
             &[
-                (ALBEDO, Use::Color(Start::Anything)),
+                (ALBEDO, Use::Color(Start::DontCare)),
                 (DEPTH, Use::Depth(CLEAR)),
             ],
         ),
@@ -190,8 +190,8 @@ fn of_two_dependencies_with_one_layout_change_the_implied_one_is_pruned() {
     let mut passes = deferred();
     passes.insert(2, pass("ssao", PassKind::Compute, &[(DEPTH, Use::Sampled)]));
     let uses = [
-        (HDR, Use::Blend(Start::Keep)),
-        (DEPTH, Use::Depth(Start::Keep)),
+        (HDR, Use::Blend(Start::Load)),
+        (DEPTH, Use::Depth(Start::Load)),
     ];
     passes.insert(4, pass("forward", PassKind::Raster, &uses));
     let has_it = |plan: &Plan| plan.syncs.iter().any(|sync| sync.id == "external..forward");
@@ -234,13 +234,13 @@ fn the_model_rejects_masks_that_are_too_narrow() {
 #[test]
 fn presenting_needs_both_semaphores_and_both_layout_changes() {
     let mut resources = resources();
-    resources[HDR.0].life = Life::Private;
+    resources[HDR.0].life = Lifetime::PerFrame;
     let passes = vec![
         pass("acquire", PassKind::Outside, &[(HDR, Use::Acquire)]),
         pass(
             "window",
             PassKind::Raster,
-            &[(HDR, Use::Blend(Start::Anything))],
+            &[(HDR, Use::Blend(Start::DontCare))],
         ),
         pass("present", PassKind::Outside, &[(HDR, Use::Present)]),
     ];
@@ -261,7 +261,7 @@ fn presenting_needs_both_semaphores_and_both_layout_changes() {
 #[test]
 fn what_comes_before_the_acquire_is_a_batch_of_its_own() {
     let mut resources = resources();
-    resources[ALBEDO.0].life = Life::Private;
+    resources[ALBEDO.0].life = Lifetime::PerFrame;
     let window = [(HDR, Use::Sampled), (ALBEDO, Use::Color(CLEAR))];
     let passes = vec![
         pass("scene", PassKind::Raster, &[(HDR, Use::Color(CLEAR))]),

@@ -24,7 +24,7 @@ fn random_passes(dice: &[(u8, [u8; 5])], history: bool) -> Vec<Pass> {
                 (Raster, DEPTH) => (
                     &[Depth(CLEAR)],
                     &[
-                        Depth(Start::Keep),
+                        Depth(Start::Load),
                         DepthTest,
                         DepthTestStencilWrite,
                         Input,
@@ -33,8 +33,8 @@ fn random_passes(dice: &[(u8, [u8; 5])], history: bool) -> Vec<Pass> {
                 ),
                 (Raster, LISTS) => (&[], &[StorageRead, Sampled, VertexRead, IndirectRead]),
                 (Raster, _) => (
-                    &[Color(CLEAR), Color(Start::Anything)],
-                    &[Blend(Start::Keep), Input, Sampled],
+                    &[Color(CLEAR), Color(Start::DontCare)],
+                    &[Blend(Start::Load), Input, Sampled],
                 ),
                 (Compute, DEPTH) => (&[], &[Sampled]),
                 (Compute, _) => (&[StorageWrite], &[StorageRead, StorageReadWrite, Sampled]),
@@ -90,7 +90,7 @@ proptest! {
     fn any_frame_is_sound_and_minimal(dice in any_dice(), style in any_style(), history: bool) {
         let mut resources = resources();
         if history {
-            resources[EXTRA.0].life = Life::History;
+            resources[EXTRA.0].life = Lifetime::Persistent;
         }
         let passes = random_passes(&dice, history);
         // Pruning asks the model, so the planner must satisfy it before that too.

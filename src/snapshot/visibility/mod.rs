@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 use glam::{Mat4, Vec3};
 use rayon::prelude::*;
 
-use super::draws::{self, Placement};
+use super::draws::{self, InstanceBounds};
 use super::{Draw, View, World};
 use crate::stage::{AlphaMode, Batch, Mesh, Stage};
 use depth::{DepthBuffer, Sides};
@@ -111,8 +111,8 @@ impl Visibility {
             }
             draw
         });
-        let sight = view.sight();
-        let others = sight.visible(world, |batch| draws::is_opaque(batch) && !can_cull(batch));
+        let frustum = view.frustum();
+        let others = frustum.visible(world, |batch| draws::is_opaque(batch) && !can_cull(batch));
         draws::front_to_back(culled.chain(others))
     }
 
@@ -123,16 +123,16 @@ impl Visibility {
         tree: &Tree,
         mut depth: DepthBuffer,
     ) -> Vec<Seen> {
-        let (sight, pixel_from_world) = (view.sight(), view.pixel_from_world());
+        let (frustum, pixel_from_world) = (view.frustum(), view.pixel_from_world());
         let mut seen = Vec::new();
         tree.near_to_far(view.eye, &mut depth, &mut |depth, batch, instance| {
-            let Placement {
+            let InstanceBounds {
                 center, half_sides, ..
             } = world.placements(batch)[instance as usize];
             if !depth.may_show(center, half_sides) {
                 return;
             }
-            let draw = sight.draw(world, batch, instance);
+            let draw = frustum.draw(world, batch, instance);
             let Batch {
                 mesh,
                 material,

@@ -17,7 +17,7 @@ use super::meshes::Mesh;
 use super::objects::{Buffer, Framebuffer, Image};
 use super::program::{Program, Resource};
 use super::{Gl, Passes, Timer};
-use crate::frame::{Contents, Graph, HostBufferId, Target, Work};
+use crate::frame::{BindingResource, Contents, Graph, HostBufferId, Work};
 use crate::passes::{self, Frame};
 use crate::plan::{self, PassKind, ResourceId, Shape, Start, Style, Use};
 use crate::renderer::add_passes;
@@ -121,7 +121,7 @@ impl Objects {
                 .streams
                 .iter()
                 .map(|&(stream, buffer, _)| match buffer {
-                    Target::Host(id) => Ok((stream, host_buffers[id.0])),
+                    BindingResource::Host(id) => Ok((stream, host_buffers[id.0])),
                     _ => bail!("OpenGL's encoder takes vertices only from the host"),
                 });
             let streams = streams.collect::<Result<Vec<_>>>()?;
@@ -196,7 +196,7 @@ impl Pass {
             let (place, start) = match used.usage {
                 Use::Color(start) | Use::Blend(start) => (colors.next(), start),
                 Use::Depth(start) => (None, start),
-                Use::DepthTest => (None, Start::Keep),
+                Use::DepthTest => (None, Start::Load),
                 Use::DepthTestStencilWrite | Use::TransferRead => {
                     bail!(
                         "the pass `{}` does what OpenGL's encoder cannot",
@@ -214,11 +214,11 @@ impl Pass {
         for bound in declared.bindings()? {
             let resource = match (bound.resource(), bound.target) {
                 (Some(id), _) => objects.resources[id.0],
-                (_, Target::Host(id)) => Resource::Buffer(objects.host_buffers[id.0]),
+                (_, BindingResource::Host(id)) => Resource::Buffer(objects.host_buffers[id.0]),
                 (_, target) => {
                     // OpenGL needs nothing bound where nothing is read.
                     ensure!(
-                        target == Target::Blank,
+                        target == BindingResource::Blank,
                         "`{}` is not in OpenGL",
                         bound.info.name
                     );

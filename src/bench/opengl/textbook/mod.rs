@@ -63,7 +63,7 @@ impl Textbook {
 
 impl Passes for Textbook {
     fn draw(&self, gl: &Gl, now: &Snapshot, timer: &mut Timer) {
-        let target = now.view.forward() * now.view.reach;
+        let target = now.view.forward() * now.view.target_distance;
         let space = Space {
             eye: -target,
             clip_from_space: now.view.clip_from_world() * Mat4::from_translation(target),

@@ -10,7 +10,7 @@ use super::uploads::MipLevel;
 use crate::gpu::{Buffer, Descriptor, Device, Image, Owned};
 use crate::shaders::BindingInfo;
 
-pub(super) struct Blanks {
+pub(super) struct Defaults {
     pub nearest: Owned<vk::Sampler>,
     pub bilinear: Owned<vk::Sampler>,
     /// Gives the fraction of four texels that leave a depth lit.
@@ -21,7 +21,7 @@ pub(super) struct Blanks {
     vectors: Buffer,
 }
 
-impl Blanks {
+impl Defaults {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         let sampler = |name, filter, compares| {
             let info = vk::SamplerCreateInfo::default()
@@ -42,7 +42,7 @@ impl Blanks {
                 .buffer(name, usage, &[0u32; 4])?
                 .with_view(name, format)
         };
-        let blanks = Self {
+        let defaults = Self {
             nearest: sampler("nearest", Filter::NEAREST, false)?,
             bilinear: sampler("bilinear", Filter::LINEAR, false)?,
             comparison: sampler("shadow comparison", Filter::LINEAR, true)?,
@@ -52,7 +52,7 @@ impl Blanks {
             depth: uploads.image("blank shadow map", Format::D16_UNORM, &texel)?,
         };
         uploads.flush()?;
-        Ok(blanks)
+        Ok(defaults)
     }
 
     pub fn texture(&self) -> Descriptor {
