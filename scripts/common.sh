@@ -15,7 +15,7 @@ packages_for() {
         wayland) echo libwayland-client0 libxkbcommon0 ;;
         validation) echo vulkan-validationlayers ;;
         capture) echo renderdoc ;;
-        tests) echo xvfb xauth xdotool x11-apps python3-renderdoc graphviz time ;;
+        tests) echo xvfb xauth xdotool x11-apps python3-renderdoc libgles2 graphviz time ;;
         pictures) echo imagemagick fonts-dejavu-core python3 xvfb xauth ;;
         source) echo cmake make git python3 ;;
         namespace) echo util-linux mount debian-archive-keyring ;;

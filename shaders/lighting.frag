@@ -9,5 +9,5 @@ layout(location = 0) out vec4 hdr;
 
 void main() {
     inputs = handed_inputs;
-    hdr = vec4(finite(light_surface(load_surface(), gl_FragCoord.xy, 1.0)), 0.0);
+    hdr = vec4(finite(light_surface(load_surface(point_and_near.xyz * gl_FragCoord.w), gl_FragCoord.xy, 1.0)), 0.0);
 }

@@ -30,7 +30,7 @@ GBufferTexel load_texel(int index) {
     return GBufferTexel(load_input(gbuffer_albedo, index), load_input(gbuffer_normal, index).r, load_input(gbuffer_depth, index).r);
 }
 
-Surface load_surface() {
+Surface load_surface(vec3 ray) {
 #ifdef PER_SAMPLE
     GBufferTexel texel = load_texel(gl_SampleID);
 #else
@@ -42,5 +42,5 @@ Surface load_surface() {
     texel.depth /= float(SAMPLES);
 #endif
     float z = point_and_near.w / (texel.depth + 1e-20);
-    return unpack_surface(point_and_near.xyz * gl_FragCoord.w, z, texel.albedo, texel.normal);
+    return unpack_surface(ray, z, texel.albedo, texel.normal);
 }

@@ -72,7 +72,7 @@ pub(super) fn resource(plan: &Plan, id: ResourceId, slot: usize) -> String {
     let layout = plan.start_layouts[id.0];
     let details = [
         (layout != ImageLayout::UNDEFINED).then(|| format!(", layout = \"{layout:?}\"")),
-        (resource.life == Lifetime::PerFrame).then(|| ", per_frame = true".to_owned()),
+        (resource.lifetime == Lifetime::PerFrame).then(|| ", per_frame = true".to_owned()),
         (plan.slots[slot].len() > 1).then(|| format!(", memory = \"slot {slot}\"")),
     ];
     match details.into_iter().flatten().collect::<String>().as_str() {

@@ -65,7 +65,7 @@ fn images(device: &Arc<Device>, plan: &Plan, slot: &[ResourceId]) -> Result<Vec<
 
 /// Usage flags follow from the declared uses.
 fn usage_of(plan: &Plan, id: ResourceId) -> (I, B) {
-    let first_fill = (plan.resource(id).life == Lifetime::Persistent).then_some(Use::Clear);
+    let first_fill = (plan.resource(id).lifetime == Lifetime::Persistent).then_some(Use::Clear);
     let uses = plan.passes.iter().flat_map(|pass| pass.uses_of(id));
     let flags = uses.chain(first_fill).map(usage_flags);
     flags.fold((I::empty(), B::empty()), |a, b| (a.0 | b.0, a.1 | b.1))
@@ -86,14 +86,14 @@ impl Backing {
                 backings.push((id, Self::Window(images.clone())));
             } else if let Shape::Buffer { bytes } = resource.shape {
                 let usage = BufferUsage::new(usage_of(plan, id).1, BufferId(id).into(), bindings);
-                let location = match resource.life {
-                    Lifetime::PerFrame => MemoryLocation::GpuToCpu,
-                    _ => MemoryLocation::GpuOnly,
+                let mut users = plan.users(id, 0..plan.passes.len());
+                let location = match users.any(|(_, access)| access.usage == Use::HostRead) {
+                    true => MemoryLocation::GpuToCpu,
+                    false => MemoryLocation::GpuOnly,
                 };
-                backings.push((
-                    id,
-                    Self::Buffers(usage.allocate(device, &resource.name, bytes, location)?),
-                ));
+                let buffers =
+                    usage.allocate(device, &resource.name, bytes, location, resource.lifetime)?;
+                backings.push((id, Self::Buffers(buffers)));
             } else {
                 let images = Image::aliased(images(device, plan, slot)?)?;
                 backings.extend(
@@ -161,6 +161,7 @@ impl Buffers {
                 name,
                 capacity as u64,
                 MemoryLocation::CpuToGpu,
+                Lifetime::PerFrame,
             ),
         }
     }
@@ -201,10 +202,13 @@ impl BufferUsage {
         name: &str,
         bytes: u64,
         location: MemoryLocation,
+        lifetime: Lifetime,
     ) -> Result<Buffers> {
-        let names = match location {
-            MemoryLocation::GpuOnly => vec![name.to_owned()],
-            _ => Vec::from_iter((0..FRAMES_IN_FLIGHT).map(|index| format!("{name} {index}"))),
+        let names = match lifetime {
+            Lifetime::PerFrame => {
+                Vec::from_iter((0..FRAMES_IN_FLIGHT).map(|index| format!("{name} {index}")))
+            }
+            _ => vec![name.to_owned()],
         };
         let buffer = |name: &String| {
             self.with_view(

@@ -146,7 +146,7 @@ impl<D: Sync> CompiledFrame<D> {
             frame.passes.push(pass);
         }
         for (index, resource) in frame.plan.resources.iter().enumerate() {
-            if resource.life == Lifetime::Persistent {
+            if resource.lifetime == Lifetime::Persistent {
                 uploads.start_history(
                     &frame.plan,
                     ResourceId(index),

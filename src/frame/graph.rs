@@ -70,9 +70,9 @@ impl<D> Graph<D> {
         name: &str,
         format: vk::Format,
         size: [u32; 2],
-        life: Lifetime,
+        lifetime: Lifetime,
     ) -> ImageId {
-        ImageId(self.resource(name, Shape::image(format, size), life))
+        ImageId(self.resource(name, Shape::image(format, size), lifetime))
     }
 
     /// Each frame fills it anew.
@@ -95,8 +95,8 @@ impl<D> Graph<D> {
     }
 
     /// A private one is for the host to read.
-    pub fn buffer(&mut self, name: &str, bytes: u64, life: Lifetime) -> BufferId {
-        BufferId(self.resource(name, Shape::Buffer { bytes }, life))
+    pub fn buffer(&mut self, name: &str, bytes: u64, lifetime: Lifetime) -> BufferId {
+        BufferId(self.resource(name, Shape::Buffer { bytes }, lifetime))
     }
 
     /// Stands for whichever of the window's images a frame has acquired.
@@ -106,9 +106,13 @@ impl<D> Graph<D> {
         image
     }
 
-    fn resource(&mut self, name: &str, shape: Shape, life: Lifetime) -> ResourceId {
+    fn resource(&mut self, name: &str, shape: Shape, lifetime: Lifetime) -> ResourceId {
         let name = unique(name, self.resources.iter().map(|resource| &resource.name));
-        self.resources.push(Resource { name, shape, life });
+        self.resources.push(Resource {
+            name,
+            shape,
+            lifetime,
+        });
         ResourceId(self.resources.len() - 1)
     }
 

@@ -24,7 +24,7 @@ impl RenderingInstance {
     pub fn new(plan: &Plan, planned: &plan::RenderPass, views: Vec<Vec<vk::ImageView>>) -> Self {
         let resource = |attachment: &plan::Attachment| plan.resource(attachment.resource);
         let attachments = planned.attachments.iter().enumerate();
-        let (mut depth, colors): (Vec<_>, Vec<_>) = attachments
+        let (mut depth, mut colors): (Vec<_>, Vec<_>) = attachments
             .map(|(index, attachment)| (index, attachment.clone(), clear_value(plan, attachment)))
             .partition(|(_, attachment, _)| resource(attachment).has_depth());
         let depth = depth.pop();
@@ -32,6 +32,10 @@ impl RenderingInstance {
             .as_ref()
             .map(|(_, attachment, _)| resource(attachment));
         let subpasses = &planned.subpasses;
+        // Validation layer 1.4.363 takes output 0 for attachment 0, whatever the locations say.
+        // So the inputs go last, where it does not think that their readers write them.
+        let inputs = || subpasses.iter().flat_map(|subpass| &subpass.inputs);
+        colors.sort_by_key(|color| inputs().any(|input| input.0 as usize == color.0));
         let local_read = subpasses.len() > 1 || !subpasses[0].inputs.is_empty();
 
         let target = |subpass: &plan::Subpass| {

@@ -233,7 +233,7 @@ fn plan(
     let resource = Resource {
         name: "upload".to_owned(),
         shape,
-        life: Lifetime::PerFrame,
+        lifetime: Lifetime::PerFrame,
     };
     let pass = |kind, (usage, stages)| Pass {
         name: format!("{kind:?}"),

@@ -58,7 +58,7 @@ fn places(plan: &Plan, found: &Violation) -> impl Iterator<Item = usize> + use<>
     };
     // Stale contents matter only between the frame's first write and its last use.
     let users = || plan.users(found.resource, 0..plan.passes.len());
-    let first = match plan.resource(found.resource).life {
+    let first = match plan.resource(found.resource).lifetime {
         Lifetime::Persistent => 0,
         _ => users()
             .find(|(_, access)| access.writes())

@@ -110,7 +110,7 @@ impl LitMeshes {
                     blend,
                     depth_test: Some(depth_test),
                     depth_write: blend == Blend::Replace,
-                    ..meshes::pipeline(batch, FORWARD_FRAG, constants)
+                    ..meshes::pipeline(frame, batch, FORWARD_FRAG, constants)
                 }
             };
             if blend == Blend::Over {

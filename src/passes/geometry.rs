@@ -50,7 +50,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -
     let fragment = GEOMETRY_FRAG.with(variant::EMISSIVE, hdr.is_some());
     let pipelines = MeshPipelines::new(frame, &mut pass, "mesh", |batch| {
         (batch.material.alpha != AlphaMode::Blend)
-            .then(|| meshes::pipeline(batch, fragment.clone(), Specialization::default()))
+            .then(|| meshes::pipeline(frame, batch, fragment.clone(), Specialization::default()))
     });
     pass.record(move |cmd, now| pipelines.draw(cmd, &now.opaque, Faces::Visible));
     frame.add(pass);

@@ -32,7 +32,12 @@ pub(crate) mod streams {
 }
 
 /// `fragment` includes `mesh_surface.glsl`.
-pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specialization) -> Graphics {
+pub(super) fn pipeline(
+    frame: &Frame<'_>,
+    batch: &Batch,
+    fragment: Shader,
+    constants: Specialization,
+) -> Graphics {
     let detailed = batch.is_detailed();
     let colored = detailed || !batch.mesh.colors.is_empty();
     let streams: &[Stream] = match (detailed, colored) {
@@ -46,6 +51,7 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
     let material = &batch.material;
     let ggx = matches!(material.shading, Shading::Ggx { .. });
     let is_cut_out = matches!(material.alpha, AlphaMode::Mask(_));
+    let shaded_samples = if is_cut_out { frame.setup.samples } else { 1 };
     Graphics {
         streams,
         // A hole's edge lies within a triangle, where coverage cannot see it.
@@ -61,6 +67,7 @@ pub(super) fn pipeline(batch: &Batch, fragment: Shader, constants: Specializatio
             .with(constant::GGX, ggx)
             .with(constant::UNLIT, material.unlit)
             .with(constant::STRIPES, material.stripes > 0.0)
+            .with(constant::MIP_BIAS, -0.5 * (shaded_samples as f32).log2())
             .with(constant::CUT_OUT, is_cut_out),
         // Depth is reversed: nearer is greater.
         depth_test: Some(CompareOp::GREATER),

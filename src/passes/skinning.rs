@@ -56,10 +56,11 @@ pub(crate) fn add(frame: &mut Frame<'_>) -> Option<Posed> {
         return None;
     }
 
+    // With a buffer for each frame in flight, posing need not wait for the frame before.
     let buffer = frame.buffer(
         "posed vertices",
         4 * u64::from(output_end),
-        Lifetime::Scratch,
+        Lifetime::PerFrame,
     );
     let arrays = Vec::from_iter(jobs.iter().map(|job| {
         let job = job.as_ref()?;

@@ -10,7 +10,7 @@ use super::{Lifetime, Plan, ResourceId, Start};
 pub(super) fn slots(plan: &Plan) -> Vec<Vec<ResourceId>> {
     let mut ids: Vec<ResourceId> = plan.resource_ids().collect();
     ids.sort_by_key(|&id| Reverse(plan.resource(id).bytes()));
-    let lives: Vec<_> = plan.resource_ids().map(|id| life(plan, id)).collect();
+    let lives: Vec<_> = plan.resource_ids().map(|id| lifetime(plan, id)).collect();
     let apart = |a: ResourceId, b: ResourceId| match (&lives[a.0], &lives[b.0]) {
         (Some(a), Some(b)) => a.end <= b.start || b.end <= a.start,
         _ => false,
@@ -28,9 +28,9 @@ pub(super) fn slots(plan: &Plan) -> Vec<Vec<ResourceId>> {
 
 /// The passes for which an image needs its memory, if it can do without it otherwise.
 /// A render pass holds all its attachments from beginning to end.
-fn life(plan: &Plan, id: ResourceId) -> Option<Range<usize>> {
+fn lifetime(plan: &Plan, id: ResourceId) -> Option<Range<usize>> {
     let resource = plan.resource(id);
-    if !plan.style.aliasing || resource.life != Lifetime::Scratch || resource.size().is_none() {
+    if !plan.style.aliasing || resource.lifetime != Lifetime::Scratch || resource.size().is_none() {
         return None;
     }
     let mut users = plan.users(id, 0..plan.passes.len());

@@ -101,7 +101,7 @@ fn attachment(
             vk::AttachmentStoreOp::STORE,
             format!("`{}` needs it", name(reader)),
         ),
-        None if plan.resource(resource).life != Lifetime::Scratch => (
+        None if plan.resource(resource).lifetime != Lifetime::Scratch => (
             vk::AttachmentStoreOp::STORE,
             "it outlives the frame".to_owned(),
         ),

@@ -13,7 +13,7 @@ pub(super) fn steps(plan: &Plan) -> Vec<Step> {
                 step.render_pass.is_some() && shares_attachment(plan, &step.passes, index)
             });
             let mut split_reason = (plan.style.rendering == Rendering::Dynamic
-                && pass.resolves(&plan.resources))
+                && pass.mixes_samples(&plan.resources))
             .then(|| {
                 "all attachments of a rendering instance have the same number of samples".to_owned()
             });

@@ -9,7 +9,8 @@ use super::{
 /// Dynamic rendering has input attachments only with local read, and all attachments of an
 /// instance have the same number of samples. Otherwise the shader samples its inputs.
 pub(super) fn sample_where_there_is_none(pass: &mut Pass, resources: &[Resource], style: Style) {
-    if style.rendering == Rendering::Dynamic && (!style.subpasses || pass.resolves(resources)) {
+    if style.rendering == Rendering::Dynamic && (!style.subpasses || pass.mixes_samples(resources))
+    {
         for declared in pass
             .uses
             .iter_mut()

@@ -68,13 +68,14 @@ impl Pass {
             .map(|declared| declared.usage)
     }
 
-    /// Whether it reads a multisampled image and draws into one that is not.
-    pub fn resolves(&self, resources: &[Resource]) -> bool {
+    /// Whether it reads one image and draws into another, of which only one is multisampled.
+    pub fn mixes_samples(&self, resources: &[Resource]) -> bool {
         let has = |wanted: fn(Use) -> bool, is_multisampled| {
             let mut uses = self.uses.iter().filter(|declared| wanted(declared.usage));
             uses.any(|declared| (resources[declared.resource.0].samples() > 1) == is_multisampled)
         };
         has(|usage| !usage.writes(), true) && has(Use::is_color, false)
+            || has(|usage| usage == Use::Input, false) && has(Use::is_color, true)
     }
 }
 
@@ -358,7 +359,7 @@ impl Plan {
     pub(crate) fn is_transient(&self, resource: ResourceId) -> bool {
         let mut users = self.users(resource, 0..self.passes.len()).peekable();
         let step = users.peek().map(|&(pass, _)| &self.step_of(pass).passes);
-        self.resource(resource).life == Lifetime::Scratch
+        self.resource(resource).lifetime == Lifetime::Scratch
             && step.is_some_and(|step| {
                 users.all(|(pass, access)| access.attachment && step.contains(&pass))
             })

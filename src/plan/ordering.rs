@@ -40,7 +40,7 @@ pub(super) fn synchronise(plan: &mut Plan) {
     walk(plan, &mut histories);
     for (slot, history) in histories.iter_mut().enumerate() {
         let id = plan.slots[slot][0];
-        if !plan.repeats || plan.resource(id).life == Lifetime::PerFrame {
+        if !plan.repeats || plan.resource(id).lifetime == Lifetime::PerFrame {
             *history = fresh(plan, id);
         }
         let first = plan.users(id, 0..plan.passes.len()).next();

@@ -11,7 +11,7 @@ pub(crate) struct ResourceId(pub usize);
 pub(crate) struct Resource {
     pub name: String,
     pub shape: Shape,
-    pub life: Lifetime,
+    pub lifetime: Lifetime,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -195,7 +195,7 @@ impl Renderer {
             .plan()
             .resources
             .iter()
-            .filter(|resource| resource.life == Lifetime::Persistent);
+            .filter(|resource| resource.lifetime == Lifetime::Persistent);
         kept.any(|resource| !resource.name.starts_with(shadows::ATLAS))
     }
 

@@ -268,7 +268,7 @@ impl Resource {
             bytes: resource.bytes(),
             samples: resource.samples(),
             transient: plan.is_transient(id),
-            history: resource.life == Lifetime::Persistent,
+            history: resource.lifetime == Lifetime::Persistent,
         }
     }
 
@@ -280,7 +280,7 @@ impl Resource {
             },
             _ => "buffer".to_owned(),
         };
-        let life = match self {
+        let lifetime = match self {
             Self {
                 transient: true, ..
             } => ", transient",
@@ -289,7 +289,7 @@ impl Resource {
         };
         let alias = (self.alias_of.as_ref()).map(|alias| format!(", in the memory of {alias}"));
         format!(
-            "{shape}, {}{life}{}",
+            "{shape}, {}{lifetime}{}",
             bytes(self.bytes),
             alias.unwrap_or_default()
         )

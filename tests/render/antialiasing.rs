@@ -114,12 +114,20 @@ fn each_sample_of_an_edge_is_shaded_where_it_lies() {
     let world = World::new(&scene, SIZE, 0.0);
     let offsets =
         [[-2.0, -6.0], [6.0, -2.0], [-6.0, 2.0], [2.0, 6.0]].map(|at| DVec2::from(at) / 16.0);
-    let mean = |x, y| {
-        offsets
-            .map(|offset| world.radiance(middle(x, y) + offset))
-            .iter()
-            .sum::<DVec3>()
-            / 4.0
+    // A rasteriser may snap vertices to 1/16 of a pixel.
+    let snaps = [
+        [0.0, 0.0],
+        [1.0, 1.0],
+        [1.0, -1.0],
+        [-1.0, 1.0],
+        [-1.0, -1.0],
+    ];
+    let means = |x, y| {
+        snaps.map(|snap| {
+            let centre = middle(x, y) + DVec2::from(snap) / 16.0;
+            let samples = offsets.map(|offset| world.radiance(centre + offset));
+            samples.iter().sum::<DVec3>() / 4.0
+        })
     };
     let mut rig = Rig::new();
     let marked = rig.buffer(&scene, SIZE, Show::Edges);
@@ -137,10 +145,13 @@ fn each_sample_of_an_edge_is_shaded_where_it_lies() {
     for (mode, scene) in modes(&scene) {
         let rendered = rig.radiance(&scene, SIZE);
         let is_wrong = |&&(x, y): &&(i32, i32)| {
-            (rendered.at(x, y) - mean(x, y))
-                .abs()
-                .cmpgt(0.1 * mean(x, y) + 0.005)
-                .any()
+            let differs = |mean: DVec3| {
+                (rendered.at(x, y) - mean)
+                    .abs()
+                    .cmpgt(0.1 * mean + 0.005)
+                    .any()
+            };
+            means(x, y).into_iter().all(differs)
         };
         let wrong = edges.iter().filter(is_wrong).count();
         assert!(

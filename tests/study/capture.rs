@@ -15,6 +15,8 @@ fn replay(options: &str) -> Value {
     assert_eq!(folder.names(), ["frame.rdc"]);
     // Debian installs RenderDoc's module for the system's Python alone.
     let mut python = Command::new("/usr/bin/python3");
+    // Replaying OpenGL takes a context, and there is no display.
+    python.env("EGL_PLATFORM", "surfaceless");
     python.args(["-c", include_str!("replay.py"), "frame.rdc"]);
     serde_json::from_str(&stdout(python.current_dir(&folder))).unwrap()
 }

@@ -47,10 +47,11 @@ fn a_shader_reloads_and_a_broken_one_leaves_the_last_running() {
     viewer.press("h", "panel", true);
     click(&mut viewer, POST_TAB);
     click(&mut viewer, END_OF_FIRST_PARAMETER);
-    viewer.press("h", "panel", false);
+    viewer.xdotool("mousedown 1");
     viewer.until("a brighter picture", |now| {
         now.pixels().get_pixel(0, 0)[0] > second.get_pixel(0, 0)[0] + 20
     });
+    viewer.xdotool("mouseup 1");
     viewer.quit();
 }
 

@@ -31,7 +31,7 @@ pub(super) fn copies(plan: &Plan, id: ResourceId) -> usize {
     let last = plan.users(id, 0..plan.passes.len()).next_back();
     let is_read_back = last.is_some_and(|(_, access)| access.usage == Use::HostRead);
     1 + usize::from(
-        plan.resource(id).life == Lifetime::PerFrame
+        plan.resource(id).lifetime == Lifetime::PerFrame
             || is_read_back && plan.resource(id).size().is_none(),
     )
 }

@@ -172,7 +172,7 @@ impl<'a> Reader<'a> {
             },
             _ => Shape::image(format.word(names::format)?, [SIDE; 2]),
         };
-        let life = match node.flag("per_frame")? {
+        let lifetime = match node.flag("per_frame")? {
             Some(true) => Lifetime::PerFrame,
             _ => Lifetime::Scratch,
         };
@@ -180,7 +180,7 @@ impl<'a> Reader<'a> {
         self.resources.push(Resource {
             name: name(node, node.key)?.to_owned(),
             shape,
-            life,
+            lifetime,
         });
         self.ids.insert(node.key, id);
         let layout = node.get("layout").map(|layout| self.layout_of(id, layout));
@@ -191,7 +191,7 @@ impl<'a> Reader<'a> {
         let memory = node.get("memory").map(Node::text).transpose()?;
         let is_image = self.resources[id.0].size().is_some();
         node.ensure(
-            memory.is_none() || is_image && life == Lifetime::Scratch,
+            memory.is_none() || is_image && lifetime == Lifetime::Scratch,
             || "only images that frames share can share `memory`".to_owned(),
         )?;
         match self

@@ -73,7 +73,7 @@ impl Reader<'_> {
 
     /// Only a swapchain's images, which are each frame's own, are acquired and presented.
     pub(super) fn has_use(&self, id: ResourceId, usage: Use) -> bool {
-        let is_private = self.resources[id.0].life == crate::plan::Lifetime::PerFrame;
+        let is_private = self.resources[id.0].lifetime == crate::plan::Lifetime::PerFrame;
         is_private
             && self
                 .passes

@@ -150,7 +150,7 @@ impl Reader<'_> {
                     resource.name
                 )
             })?;
-            self.resources[id.0].life = Lifetime::PerFrame;
+            self.resources[id.0].lifetime = Lifetime::PerFrame;
         } else {
             let is_held = self.has_use(id, Use::Acquire) && !self.has_use(id, Use::Present);
             head.ensure(is_held, || {

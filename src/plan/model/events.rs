@@ -93,7 +93,7 @@ pub(super) fn events(plan: &Plan, links: &[Link]) -> Vec<Event> {
     let mut events = timeline.events;
     events.retain(|event| {
         event.operation.frame == 0
-            || plan.resource(event.operation.resource).life != Lifetime::PerFrame
+            || plan.resource(event.operation.resource).lifetime != Lifetime::PerFrame
     });
     events
 }

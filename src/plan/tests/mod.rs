@@ -26,7 +26,7 @@ fn resources() -> Vec<Resource> {
         .map(|(name, shape)| Resource {
             name: name.into(),
             shape,
-            life: Lifetime::Scratch,
+            lifetime: Lifetime::Scratch,
         })
         .to_vec()
 }
@@ -234,7 +234,7 @@ fn the_model_rejects_masks_that_are_too_narrow() {
 #[test]
 fn presenting_needs_both_semaphores_and_both_layout_changes() {
     let mut resources = resources();
-    resources[HDR.0].life = Lifetime::PerFrame;
+    resources[HDR.0].lifetime = Lifetime::PerFrame;
     let passes = vec![
         pass("acquire", PassKind::Outside, &[(HDR, Use::Acquire)]),
         pass(
@@ -261,7 +261,7 @@ fn presenting_needs_both_semaphores_and_both_layout_changes() {
 #[test]
 fn what_comes_before_the_acquire_is_a_batch_of_its_own() {
     let mut resources = resources();
-    resources[ALBEDO.0].life = Lifetime::PerFrame;
+    resources[ALBEDO.0].lifetime = Lifetime::PerFrame;
     let window = [(HDR, Use::Sampled), (ALBEDO, Use::Color(CLEAR))];
     let passes = vec![
         pass("scene", PassKind::Raster, &[(HDR, Use::Color(CLEAR))]),

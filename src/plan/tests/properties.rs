@@ -90,7 +90,7 @@ proptest! {
     fn any_frame_is_sound_and_minimal(dice in any_dice(), style in any_style(), history: bool) {
         let mut resources = resources();
         if history {
-            resources[EXTRA.0].life = Lifetime::Persistent;
+            resources[EXTRA.0].lifetime = Lifetime::Persistent;
         }
         let passes = random_passes(&dice, history);
         // Pruning asks the model, so the planner must satisfy it before that too.
