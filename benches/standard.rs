@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 const BUNNY: &str = "/usr/share/glmark2/models/bunny.obj";
 const AFTERGLOW: &str = env!("CARGO_BIN_EXE_afterglow");
 /// The two programs take this many turns each.
-const TURNS: usize = 3;
+const TURNS: usize = 5;
 
 /// Its arguments give two results, and the ratio is the second over the first.
 struct Row {

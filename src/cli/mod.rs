@@ -60,10 +60,14 @@ enum Command {
 /// # Safety
 /// No other thread may have started. And `--drop-sync` makes a data race on the GPU on purpose.
 pub unsafe fn run_command_line() -> ExitCode {
-    // SAFETY: the caller says that there is no other thread.
-    unsafe { crate::heap::keep_freed_memory() };
     messages::install();
-    match Arguments::parse().command.map_or_else(view::run_bare, run) {
+    let command = Arguments::parse().command;
+    // One picture gains nothing, and would pay in peak memory.
+    if !matches!(&command, Some(Command::Render(render)) if render.frames.is_none()) {
+        // SAFETY: the caller says that there is no other thread.
+        unsafe { crate::heap::keep_freed_memory() };
+    }
+    match command.map_or_else(view::run_bare, run) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => messages::report(&error),
     }

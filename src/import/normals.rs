@@ -41,7 +41,7 @@ pub(super) fn complete(
     let face_normal = |&triangle| area_vector(vertices, triangle).normalize().as_vec3();
     let faces: Vec<Vec3> = triangles.par_iter().map(face_normal).collect();
     let angles: Vec<[f32; 3]> = triangles.par_iter().map(|&t| angles(vertices, t)).collect();
-    let angles = angles.as_flattened();
+    let angles = angles.into_flattened();
     let corners = triangles.as_flattened();
     let adjacency = Adjacency::new(corners, position_ids);
 
@@ -58,6 +58,16 @@ pub(super) fn complete(
     let points = (0..position_ids.len() as u32).into_par_iter();
     let shared: Vec<Option<Vec3>> = points.map(shared_normal).collect();
 
+    // Welding is the peak of a load's memory, and a smooth mesh needs the faces no longer.
+    let is_smooth =
+        (corners.iter()).all(|&index| shared[position_ids[index as usize] as usize].is_some());
+    let (faces, angles, adjacency) = match is_smooth {
+        true => {
+            drop((faces, angles, adjacency));
+            Default::default()
+        }
+        false => (faces, angles, adjacency),
+    };
     geometry.welded(position_ids, |corner, vertex| {
         if vertex.normal != Vec3::ZERO {
             return vertex;
@@ -97,6 +107,7 @@ fn angles(vertices: &[Vertex], triangle: [u32; 3]) -> [f32; 3] {
 }
 
 /// The corners at each point, in one array.
+#[derive(Default)]
 struct Adjacency {
     starts: Vec<u32>,
     corners: Vec<u32>,

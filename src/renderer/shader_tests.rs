@@ -141,7 +141,7 @@ fn every_shader_is_in_a_frame_that_gives_it_all_that_it_asks_for() {
                         })
                         .unwrap();
                     for (_, program) in frame.passes.iter().flat_map(|pass| &pass.pipelines) {
-                        files.extend(program.shaders().into_iter().map(file));
+                        files.extend(program.shaders().map(file));
                     }
                 }
             },

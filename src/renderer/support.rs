@@ -18,7 +18,9 @@ pub(crate) fn setup_for(device: &Device, stage: &Stage, options: &RenderOptions)
     };
     setup.is_jittered = (options.output, options.show) == (Output::Picture, None)
         && stage.scene.post.active().antialias == Antialias::Taa;
-    if device.choices.is_cpu && render.submission == Submission::Auto && setup.samples == 1 {
+    // A hurried stage is drawn too few times to be worth the memory.
+    let pays = device.choices.is_cpu && !stage.was_hurried;
+    if pays && render.submission == Submission::Auto && setup.samples == 1 {
         setup.cull_triangles(stage, device.limits.sub_pixel_precision_bits);
     }
     setup

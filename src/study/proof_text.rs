@@ -27,7 +27,7 @@ impl Proof {
         if let Some(summary) = &self.bit_summary {
             summary.write(&mut out, "bits");
             out += &format!(
-                "\nbits missed by\n{}",
+                "\nbits witnessed by\n{}",
                 summary.row("the layer", summary.layer)
             );
             out += &summary.row("the model", summary.model);

@@ -41,7 +41,9 @@ fn check(rendering: Rendering, subpasses: bool) {
     for (number, (mode, mut scene)) in scenes().iter().flat_map(modes).enumerate() {
         let expected = rig.frames(&scene, SIZE, PICTURE, &[0.0; 3]);
         // A mode gets all eight over its two scenes, and a scene all eight over the modes.
-        for choice in (0..8u32).filter(|choice| (choice.count_ones() as usize + number) % 2 == 0) {
+        for choice in
+            (0..8u32).filter(|choice| (choice.count_ones() as usize + number).is_multiple_of(2))
+        {
             let render = &mut scene.render;
             (render.rendering, render.subpasses, render.aliasing) =
                 (rendering, subpasses, choice & 1 != 0);

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use super::draws::{self, InstanceBounds};
 use super::{Draw, View, World};
-use crate::stage::{AlphaMode, Batch, Mesh, Stage};
+use crate::stage::{AlphaMode, Batch, Lod, Mesh, Stage};
 use depth::{DepthBuffer, Sides};
 use tree::Tree;
 
@@ -50,19 +50,22 @@ fn can_cull(batch: &Batch) -> bool {
 impl Visibility {
     /// `None` if it would not pay.
     pub fn new(stage: &Stage, [width, height]: [u32; 2], subpixel_bits: u32) -> Option<Self> {
-        let triangles =
-            |batch: &Batch| batch.instances.len() * batch.mesh.lods[0].indices.len() / 3;
-        let triangles: usize = stage
-            .batches
-            .iter()
-            .filter(|batch| can_cull(batch))
-            .map(triangles)
-            .sum();
+        let triangles = |level: fn(&[Lod]) -> &Lod| -> usize {
+            let batches = stage.batches.iter().filter(|batch| can_cull(batch));
+            batches
+                .map(|batch| batch.instances.len() * level(&batch.mesh.lods).indices.len() / 3)
+                .sum()
+        };
+        // Levels of detail already keep a mesh's triangles in step with its pixels.
+        let (finest, coarsest) = (
+            triangles(|lods| &lods[0]),
+            triangles(|lods| &lods[lods.len() - 1]),
+        );
         let pixels = width as usize * height as usize;
         let levels =
             |batch: &Batch| Vec::from_iter(batch.mesh.lods.iter().map(|_| OnceLock::new()));
-        (triangles * MOST_PIXELS_A_TRIANGLE > pixels).then(|| Self {
-            most_triangles: triangles.min((2 * pixels).clamp(1 << 16, 1 << 23)),
+        (coarsest * MOST_PIXELS_A_TRIANGLE > pixels).then(|| Self {
+            most_triangles: finest.min((2 * pixels).clamp(1 << 16, 1 << 23)),
             margin: 0.5_f32.powi(subpixel_bits as i32) + 2e-6 * width.max(height) as f32,
             tree: OnceLock::new(),
             levels: stage.batches.iter().map(levels).collect(),
