@@ -5,7 +5,7 @@
 layout(constant_id = 13) const bool CUT_OUT = false;
 layout(constant_id = 14) const bool STRIPES = false;
 // What is shaded once a sample can show a finer level of its map.
-layout(constant_id = 40) const float MIP_BIAS = 0.0;
+layout(constant_id = 40) const uint SHADED_SAMPLES = 1u;
 
 // With several samples, a pixel's centre can lie far outside a thin triangle that covers one.
 layout(location = 0) centroid in vec4 normal_and_stripe;
@@ -41,7 +41,9 @@ void apply_maps(inout MeshPoint point, float side) {
         uvs += parallax_shift(uvs, vec3(side * to_eye.xy, to_eye.z)).xyxy;
     }
     if (has_map(DIFFUSE_MAP)) {
-        vec4 texel = texture(diffuse_map, map_uv(DIFFUSE_MAP, uvs), MIP_BIAS);
+        vec2 uv = map_uv(DIFFUSE_MAP, uvs);
+        vec4 texel = SHADED_SAMPLES == 1u ? texture(diffuse_map, uv)
+                                          : texture(diffuse_map, uv, -0.5 * log2(float(SHADED_SAMPLES)));
         point.surface.albedo *= texel.rgb;
         point.alpha *= texel.a;
     }

@@ -35,8 +35,8 @@ float lit_in_map(int map, float texel_size, Surface surface, vec3 l) {
     float texel = texel_size * dot(rows[3], vec4(surface.position, 1.0));
     // Off a perspective map's axis, depth slopes across the texels even on a surface that faces the light.
     vec3 axis = rows[3].xyz == vec3(0.0) ? l : rows[3].xyz;
-    float facing = min(abs(dot(surface.normal, l)), abs(dot(surface.normal, axis)));
-    float lift = texel * (0.4 + 2.0 * sqrt(positive(1.0 - facing * facing)));
+    float n_l = dot(surface.normal, l), n_axis = dot(surface.normal, axis);
+    float lift = texel * (0.4 + sqrt(positive(max(4.0 * (1.0 - n_l * n_l), 1.0 - n_axis * n_axis))));
     // The camera may see another level of detail than the map did.
     lift += min(surface.z / globals.focal, globals.lod_error);
     vec4 point = vec4(surface.position + surface.normal * lift, 1.0) * rows;

@@ -67,7 +67,7 @@ pub(super) fn pipeline(
             .with(constant::GGX, ggx)
             .with(constant::UNLIT, material.unlit)
             .with(constant::STRIPES, material.stripes > 0.0)
-            .with(constant::MIP_BIAS, -0.5 * (shaded_samples as f32).log2())
+            .with(constant::SHADED_SAMPLES, shaded_samples)
             .with(constant::CUT_OUT, is_cut_out),
         // Depth is reversed: nearer is greater.
         depth_test: Some(CompareOp::GREATER),

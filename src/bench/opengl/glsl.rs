@@ -140,6 +140,7 @@ impl Translator<'_> {
                 .iter()
                 .find(|(known, _)| *known == name)
             {
+                Some((_, bits)) if kind == "float" => format!("{head}= uintBitsToFloat({bits}u);"),
                 Some((_, value)) => format!("{head}= {kind}({value}u);"),
                 None => declaration.to_owned(),
             },
