@@ -12,7 +12,7 @@ use ash::vk::ImageLayout;
 use super::{Source, Spot, layouts, limits, names};
 use crate::import::text::quoted;
 use crate::plan::{
-    Lifetime, Pass, Plan, Resource, ResourceId, Shape, Step, Style, Synchronisation,
+    Lifetime, Pass, Plan, Resource, ResourceId, Shape, Step, Style, Synchronisation, Use,
 };
 use node::{Node, Result};
 
@@ -92,7 +92,10 @@ pub(super) fn read(text: &str) -> Result<(Plan, Source)> {
             _ => reader.lone_pass(*entry)?,
         }
     }
-    root.ensure(!reader.passes.is_empty(), || {
+    let presents = |pass: &Pass| {
+        (pass.uses.iter()).any(|declared| matches!(declared.usage, Use::Acquire | Use::Present))
+    };
+    root.ensure(!reader.passes.iter().all(presents), || {
         "the frame has no pass; add a [[step]] with `compute`, `raster` or `transfer`".to_owned()
     })?;
     Ok(reader.finish(root.flag("repeats")?.unwrap_or(true)))

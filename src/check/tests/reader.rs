@@ -94,6 +94,13 @@ fn survives(text: &str) -> bool {
 }
 
 #[test]
+fn an_acquire_alone_is_no_frame() {
+    assert!(!survives(
+        "version = 1\nresources.a = 'B8G8R8A8_SRGB'\n[[step]]\nacquire = 'a'\ndst_stage = ['COLOR_ATTACHMENT_OUTPUT']"
+    ));
+}
+
+#[test]
 fn a_mangled_file_is_judged_or_refused_with_its_line() {
     let is_read = |&seed: &u64| {
         let text = mangled(seed);
