@@ -7,7 +7,6 @@ use super::{Frame, Pass};
 use crate::frame::ImageId;
 use crate::plan::{Start, Use};
 use crate::shaders::{GEOMETRY_FRAG, Specialization, binding, variant};
-use crate::stage::AlphaMode;
 
 #[derive(Clone, Copy)]
 pub(crate) struct GBuffer {
@@ -49,7 +48,7 @@ pub(crate) fn add(frame: &mut Frame<'_>, depth: ImageId, hdr: Option<ImageId>) -
 
     let fragment = GEOMETRY_FRAG.with(variant::EMISSIVE, hdr.is_some());
     let pipelines = MeshPipelines::new(frame, &mut pass, "mesh", |batch| {
-        (batch.material.alpha != AlphaMode::Blend)
+        (!batch.is_blended())
             .then(|| meshes::pipeline(frame, batch, fragment.clone(), Specialization::default()))
     });
     pass.record(move |cmd, now| pipelines.draw(cmd, &now.opaque, Faces::Visible));

@@ -13,15 +13,13 @@ use crate::shaders::block::{ReprojectConstants, TaaConstants};
 use crate::shaders::{
     MOTION_FRAG, MOTION_VERT, REPROJECT_COMP, Specialization, TAA_COMP, binding, constant,
 };
-use crate::stage::{AlphaMode, Batch};
+use crate::stage::Batch;
 
 const FORMAT: Format = Format::R16G16B16A16_SFLOAT;
 
 /// How animated surfaces have moved. For all others, depth and the two cameras tell.
 pub(crate) fn add_motion(frame: &mut Frame<'_>, depth: ImageId) -> Option<ImageId> {
-    let moves = |batch: &Batch| {
-        batch.rig.is_some() && batch.is_surface() && batch.material.alpha != AlphaMode::Blend
-    };
+    let moves = |batch: &Batch| batch.rig.is_some() && batch.is_surface() && !batch.is_blended();
     if !frame.stage.batches.iter().any(moves) {
         return None;
     }

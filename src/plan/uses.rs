@@ -107,7 +107,7 @@ impl Access {
     }
 
     pub fn is_presentation(&self) -> bool {
-        matches!(self.usage, Use::Acquire | Use::Present)
+        self.usage.is_presentation()
     }
 }
 
@@ -119,6 +119,10 @@ const DEPTH_READ: Scope = Scope::new(TESTS, A::DEPTH_STENCIL_ATTACHMENT_READ);
 const DEPTH_WRITE: Scope = Scope::new(TESTS, A::DEPTH_STENCIL_ATTACHMENT_WRITE);
 
 impl Use {
+    pub fn is_presentation(self) -> bool {
+        matches!(self, Self::Acquire | Self::Present)
+    }
+
     pub fn is_attachment(self) -> bool {
         self.is_color() || self.is_depth() || self == Self::Input
     }

@@ -158,7 +158,7 @@ impl Frustum {
 }
 
 pub(super) fn is_opaque(batch: &Batch) -> bool {
-    batch.material.alpha != AlphaMode::Blend
+    !batch.is_blended()
 }
 
 pub(super) fn opaque(world: &World<'_>, frustum: &Frustum) -> Vec<Draw> {

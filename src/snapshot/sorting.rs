@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::{Draw, World};
-use crate::stage::{AlphaMode, Batch, Mesh, Stage};
+use crate::stage::{Batch, Mesh, Stage};
 
 /// Sorting more in one frame would take longer than drawing them.
 const MOST_TRIANGLES: usize = 1 << 20;
@@ -18,7 +18,7 @@ impl Sorting {
     pub fn new(stage: &Stage) -> Self {
         // Tints multiply, which they do alike in any order.
         let needs_it = |batch: &Batch| {
-            (batch.material.alpha == AlphaMode::Blend && batch.material.transmission == 0.0)
+            (batch.is_blended() && batch.material.transmission == 0.0)
                 && (batch.is_surface()
                     && (batch.mesh.deformation.bends() || !is_convex(&batch.mesh)))
         };

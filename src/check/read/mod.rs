@@ -12,7 +12,7 @@ use ash::vk::ImageLayout;
 use super::{Source, Spot, layouts, limits, names};
 use crate::import::text::quoted;
 use crate::plan::{
-    Lifetime, Pass, Plan, Resource, ResourceId, Shape, Step, Style, Synchronisation, Use,
+    Lifetime, Pass, Plan, Resource, ResourceId, Shape, Step, Style, Synchronisation,
 };
 use node::{Node, Result};
 
@@ -92,9 +92,8 @@ pub(super) fn read(text: &str) -> Result<(Plan, Source)> {
             _ => reader.lone_pass(*entry)?,
         }
     }
-    let presents = |pass: &Pass| {
-        (pass.uses.iter()).any(|declared| matches!(declared.usage, Use::Acquire | Use::Present))
-    };
+    let presents =
+        |pass: &Pass| (pass.uses.iter()).any(|declared| declared.usage.is_presentation());
     root.ensure(!reader.passes.iter().all(presents), || {
         "the frame has no pass; add a [[step]] with `compute`, `raster` or `transfer`".to_owned()
     })?;
